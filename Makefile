@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+ENGINE := $(shell find sim hardware -name '*.py')
+
+.PHONY: demo test check bench clean
+
+demo: $(VENV)/ready
+	$(BIN)/vdear demo
+
+test: $(VENV)/ready $(VENV)/dev-tools
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+check: $(VENV)/dev-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/ready
+	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf $(VENV) build dist
+
+# The desktop build of OpenCV needs libGL. vdear opens no OpenCV window, so the headless one serves.
+define install
+	$(BIN)/pip install --quiet --editable '$(1)'
+	@$(BIN)/python -c 'import cv2' 2>/dev/null || { \
+		echo 'OpenCV cannot load here; installing its headless build instead.'; \
+		$(BIN)/pip uninstall --quiet --yes opencv-python opencv-python-headless && \
+		$(BIN)/pip install --quiet 'opencv-python-headless>=4.10,<6'; }
+	@touch $@
+endef
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo 'vdear needs Python 3.11 or later. Name one: make PYTHON=python3.11'; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(call install,.)
+
+$(VENV)/dev-tools: $(VENV)/installed
+	$(call install,.[dev])
+
+# numba does not notice when a cached kernel calls a changed kernel in another file.
+$(VENV)/ready: $(VENV)/installed $(ENGINE)
+	@find sim hardware vdear -name '*.nb[ic]' -delete
+	@touch $@

@@ -1,0 +1,9 @@
+"""The root of the errors that vdear raises on purpose."""
+
+
+class VdearError(Exception):
+    """Something that the user can put right. The message names the cause and the fix."""
+
+
+class InputError(VdearError, ValueError):
+    """A file, key or argument is wrong. Commands exit with status 2."""

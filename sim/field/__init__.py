@@ -1,0 +1,1 @@
+"""Pheromone fields in physical units, shared by every model."""

@@ -1,0 +1,118 @@
+"""The field: channels of pheromone on one grid."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.arrays import Bools, Floats
+from sim.field import deposit, dynamics, sampling
+from sim.field.grid import Grid
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One substance: ∂p/∂t = sources − decay·p + diffusion·Δp, with p at most `cap`."""
+
+    decay_per_s: float = 0.0
+    diffusion_mm2_s: float = 0.0
+    cap: float = math.inf
+
+
+class Field:
+    """Levels at cell centres, in `values[channel, row, column]`.
+
+    A step is `advance`, then any number of deposits, which cover the time just advanced.
+    Paths and points are arrays with a row (x_mm, y_mm, ...) for each source.
+    """
+
+    def __init__(self, grid: Grid, channels: Sequence[Channel], walls: Bools | None = None) -> None:
+        shape = (grid.rows, grid.columns)
+        if walls is not None and walls.shape != shape:
+            raise ValueError(f"walls have shape {walls.shape}, but the grid has {shape}")
+        self.grid = grid
+        self.channels = tuple(channels)
+        self.values: Floats = np.zeros((len(self.channels), *shape))
+        self.floor: Bools = np.ones(shape, bool) if walls is None else np.ascontiguousarray(~walls)
+        self.packed_grid = grid.packed()
+        self._levels = list(self.values)
+        self._spare = np.empty(shape)
+        self._step_s = 0.0
+        left, right, bottom, top = grid.extent_mm
+        self._periodic_shifts_mm = [
+            np.array([x * (right - left), y * (top - bottom)])
+            for x, y in itertools.product(
+                (-1, 0, 1) if grid.periodic_x else (0,), (-1, 0, 1) if grid.periodic_y else (0,)
+            )
+            if x or y
+        ]
+
+    def advance(self, step_s: float) -> None:
+        """Let every channel decay and diffuse."""
+        self._step_s = step_s = float(step_s)
+        for level, channel in zip(self._levels, self.channels, strict=True):
+            if channel.decay_per_s:
+                dynamics.decay(level, channel.decay_per_s, step_s)
+            if channel.diffusion_mm2_s:
+                dynamics.diffuse(
+                    level, self._spare, self.floor, self.packed_grid, channel.diffusion_mm2_s, step_s
+                )
+
+    def deposit_discs(
+        self,
+        start_mm: Floats,
+        end_mm: Floats,
+        rate_per_s: Floats,
+        radius_mm: float,
+        channel: int = 0,
+    ) -> None:
+        """Raise the level at each source's rate, under a disc that moved in a straight line."""
+        paths = [(start_mm, end_mm)]
+        for shift in self._periodic_shifts_mm:
+            paths.append((start_mm[:, :2] + shift, end_mm[:, :2] + shift))
+        substance = self.channels[channel]
+        for start, end in paths:
+            deposit.deposit_discs(
+                self._levels[channel],
+                self.floor,
+                self.packed_grid,
+                start,
+                end,
+                rate_per_s,
+                radius_mm,
+                self._step_s,
+                substance.decay_per_s,
+                substance.cap,
+            )
+
+    def deposit_points(
+        self, start_mm: Floats, end_mm: Floats, amount_mm2_per_s: Floats, channel: int = 0
+    ) -> None:
+        """Lay an amount (level × area) a second, from sources smaller than a cell."""
+        substance = self.channels[channel]
+        deposit.deposit_points(
+            self._levels[channel],
+            self.floor,
+            self.packed_grid,
+            start_mm,
+            end_mm,
+            amount_mm2_per_s,
+            self._step_s,
+            substance.decay_per_s,
+            substance.cap,
+        )
+
+    def sample(
+        self, poses: Floats, channel: int = 0, ahead_mm: float = 0.0, out: Floats | None = None
+    ) -> Floats:
+        """The level at each point, or `ahead_mm` in front of each pose. It is 0 off the grid."""
+        if ahead_mm and poses.shape[1] < 3:
+            raise ValueError("sampling ahead needs rows of x_mm, y_mm and heading_rad")
+        if out is None:
+            out = np.empty(len(poses))
+        sampling.sample_ahead(
+            self._levels[channel], self.floor, self.packed_grid, poses, ahead_mm, out
+        )
+        return out

@@ -1,0 +1,62 @@
+"""Bilinear weights between cell centres, for reading a field and for point deposits."""
+
+import math
+
+from sim.arrays import Bools, Floats
+from sim.jit import kernel
+
+
+@kernel
+def _bracket(position: float, count: int, periodic: bool) -> tuple[int, int, float]:
+    """The cells on either side of a position given in cells, and the share of the second."""
+    low = math.floor(position)
+    share = position - low
+    if periodic:
+        return low % count, (low + 1) % count, share
+    return min(max(low, 0), count - 1), min(max(low + 1, 0), count - 1), share
+
+
+@kernel
+def stencil(
+    floor: Bools, grid: Floats, x_mm: float, y_mm: float
+) -> tuple[int, int, int, int, float, float, float, float]:
+    """Two rows, two columns and four weights that add up to 1, with none on a wall.
+
+    All weights are 0 beyond the grid's edge or deep inside a wall.
+    """
+    rows, columns = floor.shape
+    x, y = (x_mm - grid[0]) / grid[2], (y_mm - grid[1]) / grid[2]
+    inside_x = grid[3] > 0 or -0.5 <= x <= columns - 0.5
+    inside_y = grid[4] > 0 or -0.5 <= y <= rows - 0.5
+    if not (inside_x and inside_y):
+        return 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0
+    c0, c1, right = _bracket(x, columns, grid[3] > 0)
+    r0, r1, up = _bracket(y, rows, grid[4] > 0)
+    w00 = (1 - up) * (1 - right) * floor[r0, c0]
+    w01 = (1 - up) * right * floor[r0, c1]
+    w10 = up * (1 - right) * floor[r1, c0]
+    w11 = up * right * floor[r1, c1]
+    total = w00 + w01 + w10 + w11
+    scale = 1 / total if total > 0 else 0.0
+    return r0, r1, c0, c1, w00 * scale, w01 * scale, w10 * scale, w11 * scale
+
+
+@kernel
+def sample_at(level: Floats, floor: Bools, grid: Floats, x_mm: float, y_mm: float) -> float:
+    r0, r1, c0, c1, w00, w01, w10, w11 = stencil(floor, grid, x_mm, y_mm)
+    return float(
+        w00 * level[r0, c0] + w01 * level[r0, c1] + w10 * level[r1, c0] + w11 * level[r1, c1]
+    )
+
+
+@kernel
+def sample_ahead(
+    level: Floats, floor: Bools, grid: Floats, poses: Floats, ahead_mm: float, out: Floats
+) -> None:
+    """Read the field `ahead_mm` in front of each pose; at 0, rows may be plain points."""
+    for i in range(poses.shape[0]):
+        x_mm, y_mm = poses[i, 0], poses[i, 1]
+        if ahead_mm != 0:
+            x_mm += ahead_mm * math.cos(poses[i, 2])
+            y_mm += ahead_mm * math.sin(poses[i, 2])
+        out[i] = sample_at(level, floor, grid, x_mm, y_mm)

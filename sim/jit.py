@@ -1,0 +1,18 @@
+"""The one way in which functions are compiled."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile on first use, and keep the result on disk where there is a place for it."""
+    try:
+        compiled = numba.njit(cache=True, error_model="numpy", nogil=True)(function)
+    except RuntimeError:  # a read-only install with no writable cache folder
+        compiled = numba.njit(error_model="numpy", nogil=True)(function)
+    return cast(Callable[P, R], compiled)

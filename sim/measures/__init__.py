@@ -1,0 +1,1 @@
+"""Quantities measured from trajectories and time series."""

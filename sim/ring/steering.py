@@ -1,0 +1,33 @@
+"""Steering that brings a robot on to the ring and keeps it there."""
+
+import math
+
+from sim.arrays import Floats
+from sim.jit import kernel
+from sim.robots.kinematics import wrap_angle
+
+# Distance over which a heading error dies away. In mm, so the path does not depend on speed.
+SETTLING_MM = 25.0
+# Beyond this heading error a robot turns on the spot first.
+PIVOT_RAD = 0.6
+PIVOT_RAD_S = 1.5
+
+
+@kernel
+def steer(
+    poses: Floats, radius_mm: float, tick_s: float, speed_mm_s: Floats, turn_rad_s: Floats
+) -> None:
+    """Set each turn rate to v·(1/R + (θ* − θ)/s), where θ* = tangent + atan((r − R)/4s).
+
+    The factor 4 damps the radial error critically.
+    """
+    for i in range(poses.shape[0]):
+        x_mm, y_mm, speed = poses[i, 0], poses[i, 1], speed_mm_s[i]
+        settling_mm = max(SETTLING_MM, 3 * speed * tick_s)
+        outside_mm = math.sqrt(x_mm * x_mm + y_mm * y_mm) - radius_mm
+        wanted = math.atan2(x_mm, -y_mm) + math.atan(outside_mm / (4 * settling_mm))
+        error_rad = wrap_angle(wanted - poses[i, 2])
+        if speed > 0 and abs(error_rad) > PIVOT_RAD:
+            speed_mm_s[i], turn_rad_s[i] = 0.0, math.copysign(PIVOT_RAD_S, error_rad)
+        else:
+            turn_rad_s[i] = speed * (1 / radius_mm + error_rad / settling_mm)

@@ -1,0 +1,1 @@
+"""Differential-drive robots: bodies, state estimation, the safety gate and the controller."""

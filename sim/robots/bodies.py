@@ -1,0 +1,64 @@
+"""The physical robots of the simulator and of the virtual lab."""
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.jit import kernel
+from sim.robots.kinematics import follow, roll
+
+
+@kernel
+def _move(
+    poses: Floats,
+    wheels_mm_s: Floats,
+    targets_mm_s: Floats,
+    gains: Floats,
+    base_mm: float,
+    lag_s: float,
+    duration_s: float,
+) -> None:
+    for i in range(poses.shape[0]):
+        left_mm, wheels_mm_s[i, 0] = follow(
+            wheels_mm_s[i, 0], targets_mm_s[i, 0] * gains[i, 0], duration_s, lag_s
+        )
+        right_mm, wheels_mm_s[i, 1] = follow(
+            wheels_mm_s[i, 1], targets_mm_s[i, 1] * gains[i, 1], duration_s, lag_s
+        )
+        poses[i, 0], poses[i, 1], poses[i, 2] = roll(
+            poses[i, 0], poses[i, 1], poses[i, 2], left_mm, right_mm, base_mm
+        )
+
+
+class Bodies:
+    """Robots whose motors lag and whose wheels each run a fixed share too fast or too slow.
+
+    They do not push each other: an overlap is counted as a contact instead.
+    """
+
+    def __init__(
+        self,
+        poses: Floats,
+        *,
+        wheel_base_mm: float,
+        motor_lag_s: float,
+        wheel_error: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self.poses = np.array(poses, dtype=np.float64)
+        shape = (len(poses), 2)
+        self.gains = 1 + wheel_error * np.clip(rng.standard_normal(shape), -3, 3)
+        self.targets_mm_s = np.zeros(shape)
+        self.wheels_mm_s = np.zeros(shape)
+        self._base_mm = float(wheel_base_mm)
+        self._lag_s = float(motor_lag_s)
+
+    def advance(self, duration_s: float) -> None:
+        _move(
+            self.poses,
+            self.wheels_mm_s,
+            self.targets_mm_s,
+            self.gains,
+            self._base_mm,
+            self._lag_s,
+            duration_s,
+        )

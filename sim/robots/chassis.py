@@ -1,0 +1,20 @@
+"""What a controller may know about a robot and its delays before it has moved."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Chassis:
+    diameter_mm: float
+    wheel_base_mm: float
+    max_speed_mm_s: float
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`reaction_s` runs from sending a command until a frame shows the motors answering it."""
+
+    tick_s: float
+    reaction_s: float = 0.0
+    reaction_doubt_s: float = 0.0
+    motor_lag_s: float = 0.0

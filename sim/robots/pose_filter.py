@@ -1,0 +1,114 @@
+"""An extended Kalman filter for one robot's pose, wheel gains and reaction delay.
+
+The state is the pose at some time of the command log, each wheel's true speed over its
+commanded speed, and the delay after which that pose appears in a frame.
+"""
+
+import math
+
+from sim.arrays import Floats
+from sim.jit import kernel
+from sim.robots.kinematics import roll, wrap_angle
+
+X, Y, HEADING, LEFT_GAIN, RIGHT_GAIN, DELAY = range(6)
+STATES = 6
+
+POSITION_NOISE_MM = 0.4
+HEADING_NOISE_RAD = 0.02
+GAIN_DOUBT = 0.06
+# Variance added for each mm rolled: slip, and slow change of the wheels and the delay.
+SLIP_MM2_PER_MM = 0.004
+GAIN_DRIFT_PER_MM = 1e-7
+DELAY_DRIFT_S2_PER_MM = 1e-8
+# Even a robot at rest may be nudged.
+CREEP_MM2_PER_S = 0.02
+MIN_GAIN, MAX_GAIN = 0.4, 2.5
+MAX_DELAY_S = 1.0
+# A surprise beyond these is not a wheel's doing: the robot was moved by hand.
+MOVED_MM, MOVED_RAD = 20.0, 0.7
+
+
+@kernel
+def predict(
+    state: Floats, cov: Floats, left_mm: float, right_mm: float, base_mm: float, step_s: float
+) -> None:
+    """Move the state by the commanded wheel distances: cov ← F·cov·Fᵀ + noise."""
+    x_mm, y_mm, heading = roll(
+        state[X],
+        state[Y],
+        state[HEADING],
+        left_mm * state[LEFT_GAIN],
+        right_mm * state[RIGHT_GAIN],
+        base_mm,
+    )
+    dx, dy = x_mm - state[X], y_mm - state[Y]
+    cos, sin = math.cos(heading) / 2, math.sin(heading) / 2
+    state[X], state[Y], state[HEADING] = x_mm, y_mm, heading
+    for k in range(STATES):
+        left, right = left_mm * cov[LEFT_GAIN, k], right_mm * cov[RIGHT_GAIN, k]
+        cov[X, k] += cos * (left + right) - dy * cov[HEADING, k]
+        cov[Y, k] += sin * (left + right) + dx * cov[HEADING, k]
+        cov[HEADING, k] += (right - left) / base_mm
+    for k in range(STATES):
+        left, right = left_mm * cov[k, LEFT_GAIN], right_mm * cov[k, RIGHT_GAIN]
+        cov[k, X] += cos * (left + right) - dy * cov[k, HEADING]
+        cov[k, Y] += sin * (left + right) + dx * cov[k, HEADING]
+        cov[k, HEADING] += (right - left) / base_mm
+    rolled_mm = (abs(left_mm) + abs(right_mm)) / 2
+    slip_mm2 = SLIP_MM2_PER_MM * rolled_mm + CREEP_MM2_PER_S * step_s
+    cov[X, X] += slip_mm2
+    cov[Y, Y] += slip_mm2
+    cov[HEADING, HEADING] += 2 * slip_mm2 / base_mm**2
+    cov[LEFT_GAIN, LEFT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
+    cov[RIGHT_GAIN, RIGHT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
+    if cov[DELAY, DELAY] > 0:
+        cov[DELAY, DELAY] += DELAY_DRIFT_S2_PER_MM * rolled_mm
+
+
+@kernel
+def _place(state: Floats, cov: Floats, seen_pose: Floats) -> None:
+    """Start again from a seen pose, keeping what is known of the wheels and the delay."""
+    for axis in range(3):
+        state[axis] = seen_pose[axis]
+        for k in range(STATES):
+            cov[axis, k] = cov[k, axis] = 0.0
+        cov[axis, axis] = (HEADING_NOISE_RAD if axis == HEADING else POSITION_NOISE_MM) ** 2
+
+
+@kernel
+def correct(
+    state: Floats,
+    cov: Floats,
+    seen_pose: Floats,
+    speed_mm_s: float,
+    turn_rad_s: float,
+    spare: Floats,
+) -> bool:
+    """Take in a seen pose, one axis at a time. False if the robot had to be placed afresh.
+
+    A delay longer than believed shows the robot where it was earlier, so ∂seen/∂delay is minus
+    the velocity.
+    """
+    off_mm2 = (seen_pose[X] - state[X]) ** 2 + (seen_pose[Y] - state[Y]) ** 2
+    if not off_mm2 < MOVED_MM**2 or abs(wrap_angle(seen_pose[2] - state[HEADING])) > MOVED_RAD:
+        _place(state, cov, seen_pose)
+        return False
+    rates = (speed_mm_s * math.cos(state[HEADING]), speed_mm_s * math.sin(state[HEADING]), turn_rad_s)
+    delay_before_s = state[DELAY]
+    for axis in range(3):
+        rate = rates[axis]
+        surprise = seen_pose[axis] - state[axis] + rate * (state[DELAY] - delay_before_s)
+        noise = POSITION_NOISE_MM
+        if axis == HEADING:
+            surprise, noise = wrap_angle(surprise), HEADING_NOISE_RAD
+        for k in range(STATES):
+            spare[k] = cov[axis, k] - rate * cov[DELAY, k]
+        weight = 1 / (spare[axis] - rate * spare[DELAY] + noise * noise)
+        for k in range(STATES):
+            state[k] += spare[k] * weight * surprise
+            for m in range(STATES):
+                cov[k, m] -= spare[k] * spare[m] * weight
+    for k in range(LEFT_GAIN, RIGHT_GAIN + 1):
+        state[k] = min(max(state[k], MIN_GAIN), MAX_GAIN)
+    state[DELAY] = min(max(state[DELAY], 0.0), MAX_DELAY_S)
+    return True

@@ -1,0 +1,54 @@
+"""What the stages of one tick hand to each other."""
+
+import math
+from enum import IntFlag
+from typing import Protocol
+
+import numpy as np
+
+from sim.field.field import Field
+
+
+class Flag(IntFlag):
+    """What happened to a robot in one tick."""
+
+    CAUGHT_UP = 1
+    HELD_UNSEEN = 2
+    HELD_NEAR_ROBOT = 4
+    HELD_AT_EDGE = 8
+
+
+class Swarm:
+    """Arrays with a row for each robot, reused from tick to tick.
+
+    Known before the behaviour acts:
+        t_s, step_s: the newest frame's time, and the time since the frame before.
+        now_s, tick_s: when this tick's commands leave, and how long they will hold.
+        poses, previous_poses: as seen in those two frames, or predicted where unseen.
+        rest_poses: where each robot would come to rest if it were told to stop now. These answer
+            a command at once, however long the delay and the motors' lag, so rules act on them.
+
+    Set by the behaviour: speed_mm_s, turn_rad_s, pheromone (the level it read) and flags.
+    The gate then lowers the speeds where it must, and sets wheels_mm_s (left, right).
+    """
+
+    def __init__(self, count: int, tick_s: float) -> None:
+        self.t_s = self.step_s = self.now_s = 0.0
+        self.tick_s = tick_s
+        self.poses = np.full((count, 3), math.nan)
+        self.previous_poses = self.poses.copy()
+        self.rest_poses = self.poses.copy()
+        self.seen = np.zeros(count, bool)
+        self.last_seen_s = np.full(count, -math.inf)
+        self.speed_mm_s = np.zeros(count)
+        self.turn_rad_s = np.zeros(count)
+        self.pheromone = np.zeros(count)
+        self.flags = np.zeros(count, np.uint8)
+        self.wheels_mm_s = np.zeros((count, 2))
+
+
+class Behaviour(Protocol):
+    field: Field
+
+    def act(self, swarm: Swarm) -> None:
+        """Deposit on the field, which has just advanced; read it; set the swarm's speeds."""
