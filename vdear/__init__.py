@@ -1,0 +1,53 @@
+"""Virtual-pheromone robot experiments, their simulator, and the models they test.
+
+Names are imported on first use, so that `import vdear` is quick and needs no graphics library.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from vdear.shadowing import refuse_shadowed_packages
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from hardware.errors import DeviceError as DeviceError
+    from sim.errors import InputError as InputError
+    from sim.errors import VdearError as VdearError
+    from vdear.comparison.compare import compare as compare
+    from vdear.config.shipped import init as init
+    from vdear.demonstration.demo import demo as demo
+    from vdear.records.loading import load as load
+    from vdear.records.run import Run as Run
+    from vdear.records.sweep import Sweep as Sweep
+    from vdear.reproduction.reproduce import reproduce as reproduce
+    from vdear.running.run import run as run
+    from vdear.sweeps.sweep import sweep as sweep
+
+_HOMES = {
+    "DeviceError": "hardware.errors",
+    "InputError": "sim.errors",
+    "Run": "vdear.records.run",
+    "Sweep": "vdear.records.sweep",
+    "VdearError": "sim.errors",
+    "compare": "vdear.comparison.compare",
+    "demo": "vdear.demonstration.demo",
+    "init": "vdear.config.shipped",
+    "load": "vdear.records.loading",
+    "reproduce": "vdear.reproduction.reproduce",
+    "run": "vdear.running.run",
+    "sweep": "vdear.sweeps.sweep",
+}
+__all__ = list(_HOMES)
+
+refuse_shadowed_packages()
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'vdear' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -39,7 +39,11 @@ def _run(
         while cell < cells:
             ahead = cell + 1 if cell + 1 < cells else 0
             free = not (ants[ahead] if ahead else first_was_taken)
-            if ants[cell] and free and rng.random() < (hop_with if pheromone[ahead] else hop_without):
+            if (
+                ants[cell]
+                and free
+                and rng.random() < (hop_with if pheromone[ahead] else hop_without)
+            ):
                 ants[cell], ants[ahead] = False, True
                 hops += 1
                 cell += 1  # the ant that has just arrived does not hop again

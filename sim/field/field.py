@@ -57,7 +57,12 @@ class Field:
                 dynamics.decay(level, channel.decay_per_s, step_s)
             if channel.diffusion_mm2_s:
                 dynamics.diffuse(
-                    level, self._spare, self.floor, self.packed_grid, channel.diffusion_mm2_s, step_s
+                    level,
+                    self._spare,
+                    self.floor,
+                    self.packed_grid,
+                    channel.diffusion_mm2_s,
+                    step_s,
                 )
 
     def deposit_discs(

@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Floats
 
 # A smaller rise is not called a jump. Laying the first trail alone makes one of a few per cent.
-MIN_RISE_RATIO = 1.2
+MIN_RISE_RATIO = 1.1
 MIN_STANDARD_ERRORS = 3.0
 
 

@@ -26,6 +26,14 @@ class TwoSpeedRule:
     injection_per_s: float
     deposit_radius_mm: float
     sensor_ahead_mm: float
+    # Further (level, speed_mm_s) steps, beside slow from 0 and fast from the threshold.
+    more_speeds: tuple[tuple[float, float], ...] = ()
+
+    def speed_table(self) -> tuple[Floats, Floats]:
+        """Rising levels, and the speed that holds from each."""
+        steps = {0.0: self.slow_mm_s, self.threshold: self.fast_mm_s} | dict(self.more_speeds)
+        levels = sorted(steps)
+        return np.array(levels, np.float64), np.array([steps[at] for at in levels], np.float64)
 
 
 def speed_factors(count: int, spread: float, rng: np.random.Generator) -> Floats:
@@ -57,7 +65,7 @@ def _choose_speeds(
     pheromone: Floats,
     gaps_mm: Floats,
     speeds_mm_s: Floats,
-    threshold: float,
+    levels: Floats,
     spacing_mm: float,
     stop_s: float,
     now_s: float,
@@ -67,7 +75,10 @@ def _choose_speeds(
     flags: Bytes,
 ) -> None:
     for i in range(pheromone.size):
-        speed = speeds_mm_s[i, 1 if pheromone[i] >= threshold else 0]
+        step = levels.size - 1
+        while step > 0 and not pheromone[i] >= levels[step]:
+            step -= 1
+        speed = speeds_mm_s[i, step]
         if now_s + tick_s / 2 < resume_s[i]:  # a stop ends at the nearest tick
             speed = 0.0
         elif gaps_mm[i] - speed * tick_s < spacing_mm:
@@ -83,9 +94,11 @@ class TwoSpeedRing:
     def __init__(self, ring: Ring, rule: TwoSpeedRule, field: Field, factors: Floats) -> None:
         count = len(factors)
         self.field = field
+        self.finished = False
         self._rule = rule
         self._radius_mm, self._spacing_mm = ring.radius_mm, ring.spacing_mm
-        self._speeds_mm_s = np.outer(factors, [rule.slow_mm_s, rule.fast_mm_s])
+        self._levels, speeds_mm_s = rule.speed_table()
+        self._speeds_mm_s = np.outer(factors, speeds_mm_s)
         self._injection_per_s = np.full(count, float(rule.injection_per_s))
         self._order = np.arange(count, dtype=np.int64)
         self._gaps_mm = np.zeros(count)
@@ -102,10 +115,10 @@ class TwoSpeedRing:
             swarm.pheromone,
             self._gaps_mm,
             self._speeds_mm_s,
-            rule.threshold,
+            self._levels,
             self._spacing_mm,
             rule.stop_s,
-            swarm.now_s,
+            swarm.now_s - swarm.held_s,
             swarm.tick_s,
             self._resume_s,
             swarm.speed_mm_s,

@@ -26,18 +26,26 @@ class Controller:
         self.estimator = Estimator(self.swarm, wheel_bases_mm, timing)
         self._gate = SafetyGate(chassis, arena_corners_mm)
 
-    def step(self, frame_s: float, seen_poses: Floats, seen: Bools, now_s: float) -> Floats:
+    def step(
+        self, frame_s: float, seen_poses: Floats, seen: Bools, now_s: float, hold: bool = False
+    ) -> Floats:
         """Wheel speeds (left, right) in mm/s to send at `now_s`.
 
-        Times count from the first frame, in which every robot must be seen.
+        Times count from the first frame, in which every robot must be seen. During a `hold` all
+        robots stand, and the field and the experiment's own time stand with them.
         """
         swarm = self.swarm
         swarm.step_s, swarm.t_s, swarm.now_s = frame_s - swarm.t_s, frame_s, now_s
         swarm.seen = seen
         swarm.flags.fill(0)
         self.estimator.update(frame_s, seen_poses, seen, now_s)
-        self.field.advance(swarm.step_s)
-        self.behaviour.act(swarm)
+        if hold:
+            swarm.held_s += swarm.step_s
+            swarm.speed_mm_s.fill(0)
+            swarm.turn_rad_s.fill(0)
+        else:
+            self.field.advance(swarm.step_s)
+            self.behaviour.act(swarm)
         self._gate.apply(swarm, self.estimator.wheel_gains)
         self.estimator.commands.append(now_s, swarm.wheels_mm_s)
         return swarm.wheels_mm_s

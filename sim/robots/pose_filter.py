@@ -93,7 +93,11 @@ def correct(
     if not off_mm2 < MOVED_MM**2 or abs(wrap_angle(seen_pose[2] - state[HEADING])) > MOVED_RAD:
         _place(state, cov, seen_pose)
         return False
-    rates = (speed_mm_s * math.cos(state[HEADING]), speed_mm_s * math.sin(state[HEADING]), turn_rad_s)
+    rates = (
+        speed_mm_s * math.cos(state[HEADING]),
+        speed_mm_s * math.sin(state[HEADING]),
+        turn_rad_s,
+    )
     delay_before_s = state[DELAY]
     for axis in range(3):
         rate = rates[axis]

@@ -24,6 +24,7 @@ class Swarm:
     Known before the behaviour acts:
         t_s, step_s: the newest frame's time, and the time since the frame before.
         now_s, tick_s: when this tick's commands leave, and how long they will hold.
+        held_s: how much of t_s the experiment spent paused.
         poses, previous_poses: as seen in those two frames, or predicted where unseen.
         rest_poses: where each robot would come to rest if it were told to stop now. These answer
             a command at once, however long the delay and the motors' lag, so rules act on them.
@@ -33,7 +34,7 @@ class Swarm:
     """
 
     def __init__(self, count: int, tick_s: float) -> None:
-        self.t_s = self.step_s = self.now_s = 0.0
+        self.t_s = self.step_s = self.now_s = self.held_s = 0.0
         self.tick_s = tick_s
         self.poses = np.full((count, 3), math.nan)
         self.previous_poses = self.poses.copy()
@@ -49,6 +50,7 @@ class Swarm:
 
 class Behaviour(Protocol):
     field: Field
+    finished: bool
 
     def act(self, swarm: Swarm) -> None:
         """Deposit on the field, which has just advanced; read it; set the swarm's speeds."""

@@ -1,0 +1,110 @@
+"""Conversions between pixels and the floor, for things on it or above it."""
+
+import numpy as np
+
+from hardware.calibration.record import CameraFit, ProjectorFit
+from hardware.opencv import cv2
+from sim.arrays import Bytes, Floats
+from sim.jit import kernel
+
+UNDISTORT_ROUNDS = 25
+
+
+@kernel
+def _undistort(pixels: Floats, lens: Floats, rays: Floats) -> None:
+    """Invert OpenCV's distortion by iteration. Its own five rounds are too few for wide lenses."""
+    k1, k2, p1, p2, k3 = lens[4], lens[5], lens[6], lens[7], lens[8]
+    for i in range(pixels.shape[0]):
+        seen_x, seen_y = (pixels[i, 0] - lens[2]) / lens[0], (pixels[i, 1] - lens[3]) / lens[1]
+        x, y = seen_x, seen_y
+        for _ in range(UNDISTORT_ROUNDS):
+            r2 = x * x + y * y
+            radial = 1 + r2 * (k1 + r2 * (k2 + r2 * k3))
+            x, y = (
+                (seen_x - 2 * p1 * x * y - p2 * (r2 + 2 * x * x)) / radial,
+                (seen_y - 2 * p2 * x * y - p1 * (r2 + 2 * y * y)) / radial,
+            )
+        rays[i, 0], rays[i, 1], rays[i, 2] = x, y, 1.0
+
+
+def transform(homography: Floats, points: Floats) -> Floats:
+    """Apply a 3×3 homography to points shaped (..., 2)."""
+    mapped = points @ homography[:, :2].T + homography[:, 2]
+    result: Floats = mapped[..., :2] / mapped[..., 2:]
+    return result
+
+
+class CameraGeometry:
+    def __init__(self, fit: CameraFit) -> None:
+        self.fit = fit
+        self._lens = np.array([*fit.lens.focal_px, *fit.lens.centre_px, *fit.lens.distortion])
+        self._rotation = np.asarray(cv2.Rodrigues(np.array(fit.rotation_rad))[0], np.float64)
+        self._position_mm = np.array(fit.position_mm)
+
+    def upright(self, image: Bytes) -> Bytes:
+        return np.asarray(cv2.flip(image, 1), np.uint8) if self.fit.mirrored else image
+
+    def rays(self, pixels: Floats) -> Floats:
+        """Directions (x, y, 1) in the camera's own axes."""
+        flat = np.ascontiguousarray(pixels, np.float64).reshape(-1, 2)
+        rays = np.empty((len(flat), 3))
+        _undistort(flat, self._lens, rays)
+        return rays.reshape(*pixels.shape[:-1], 3)
+
+    def hit(self, rays: Floats, height_mm: float) -> Floats:
+        """Where rays meet the plane at a height."""
+        directions = rays @ self._rotation
+        reach = (height_mm - self._position_mm[2]) / directions[..., 2:]
+        points_mm: Floats = self._position_mm[:2] + reach * directions[..., :2]
+        return points_mm
+
+    def to_floor(self, pixels: Floats, height_mm: float = 0.0) -> Floats:
+        """The floor position under what these pixels show at a height."""
+        return self.hit(self.rays(pixels), height_mm)
+
+    def to_pixels(self, points_mm: Floats, height_mm: float = 0.0) -> Floats:
+        heights_mm = np.full((*points_mm.shape[:-1], 1), height_mm)
+        offsets_mm = np.concatenate([points_mm, heights_mm], axis=-1) - self._position_mm
+        rays = offsets_mm @ self._rotation.T
+        x, y = rays[..., 0] / rays[..., 2], rays[..., 1] / rays[..., 2]
+        k1, k2, p1, p2, k3 = self._lens[4:]
+        r2 = x * x + y * y
+        radial = 1 + r2 * (k1 + r2 * (k2 + r2 * k3))
+        seen_x = x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x)
+        seen_y = y * radial + 2 * p2 * x * y + p1 * (r2 + 2 * y * y)
+        pixels: Floats = np.stack([seen_x, seen_y], axis=-1) * self._lens[:2] + self._lens[2:4]
+        return pixels
+
+
+def projector_homography(fit: ProjectorFit, height_mm: float = 0.0) -> Floats:
+    """From floor positions to the pixels that light things at a height above them."""
+    x_mm, y_mm, z_mm = fit.position_mm
+    spread = z_mm / (z_mm - height_mm)
+    to_shadow = np.array(
+        [[spread, 0, x_mm * (1 - spread)], [0, spread, y_mm * (1 - spread)], [0, 0, 1]]
+    )
+    homography: Floats = np.array(fit.floor_to_pixels) @ to_shadow
+    return homography
+
+
+def arena_corners(camera: CameraGeometry, projector: ProjectorFit, height_mm: float) -> Floats:
+    """The convex area, counter-clockwise, that is both seen and lit at a height."""
+    width, height = camera.fit.size_px
+    xs, ys = np.linspace(0, width - 1, 17), np.linspace(0, height - 1, 17)
+    border = camera.rays(np.stack(np.meshgrid(xs, ys), axis=-1))
+    # Distortion bends the picture's edges, so each counts where it comes furthest in.
+    left, right = border[:, 0, 0].max(), border[:, -1, 0].min()
+    top, bottom = border[0, :, 1].max(), border[-1, :, 1].min()
+    rays = np.array([[left, top, 1], [right, top, 1], [right, bottom, 1], [left, bottom, 1]])
+    width, height = projector.size_px
+    lit_mm = transform(
+        np.linalg.inv(projector_homography(projector, height_mm)).astype(np.float64),
+        np.array([[0.0, 0], [width, 0], [width, height], [0, height]]) - 0.5,
+    )
+    seen, lit = (
+        cv2.convexHull(p.astype(np.float32)) for p in (camera.hit(rays, height_mm), lit_mm)
+    )
+    area, both = cv2.intersectConvexConvex(seen, lit)
+    if area <= 0:
+        return np.empty((0, 2))
+    return np.asarray(cv2.convexHull(both, clockwise=False), np.float64).reshape(-1, 2)

@@ -1,0 +1,110 @@
+"""Calibration from start to finish, from nothing but frames and a tape measure's numbers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hardware.calibration.dots import Dots, find_dots
+from hardware.calibration.fit import Fit, fit_geometry
+from hardware.calibration.geometry import CameraGeometry, arena_corners
+from hardware.calibration.record import Calibration, ProjectorFit
+from hardware.calibration.studio import Studio
+from hardware.errors import DeviceError
+from hardware.vision.markers import Detections, Detector, MarkerDictionary
+from hardware.vision.settings import FloorMarkers, RobotMarkers
+from sim.arrays import Floats, Singles
+
+MAX_FLOOR_ERROR_MM = 2.5
+MAX_PROJECTOR_ERROR_MM = 1.5
+# Dots this near a marker, in marker sides, may have fallen on a robot.
+ROBOT_REACH_SIDES = 1.5
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a person measures in the lab."""
+
+    camera_height_mm: float
+    projector_position_mm: tuple[float, float, float] | None
+    markers: RobotMarkers
+    floor_markers: FloorMarkers
+
+
+def calibrate(studio: Studio, survey: Survey) -> Calibration:
+    black, white = studio.photograph_grey(0), studio.photograph_grey(255)
+    found, mirrored = _find_markers(white, survey)
+    dots = find_dots(studio, black, white)
+    height_px, width_px = white.shape
+    if mirrored:
+        dots.camera_px[:, 0] = width_px - 1 - dots.camera_px[:, 0]
+    at_mm = survey.floor_markers.at_mm
+    fit = fit_geometry(
+        (width_px, height_px),
+        mirrored,
+        survey.camera_height_mm,
+        np.array([found.corners_px[found.ids == marker][0] for marker in at_mm]),
+        np.array(list(at_mm.values())),
+        _clear_of_markers(dots, found),
+    )
+    _refuse_bad_fit(fit)
+    projector = ProjectorFit(
+        size_px=studio.projector.surface.get_size(),
+        floor_to_pixels=fit.floor_to_projector.tolist(),
+        position_mm=survey.projector_position_mm or fit.camera.position_mm,
+        position_measured=survey.projector_position_mm is not None,
+    )
+    arena_mm = arena_corners(CameraGeometry(fit.camera), projector, survey.markers.height_mm)
+    return Calibration(
+        camera=fit.camera,
+        projector=projector,
+        delay_s=studio.delay_s,
+        arena_mm=arena_mm.tolist(),
+        floor_error_mm=_rms(fit.floor_errors_mm),
+        projector_error_mm=_rms(fit.dot_errors_mm),
+    )
+
+
+def _find_markers(white: Singles, survey: Survey) -> tuple[Detections, bool]:
+    """Markers in the upright frame, and whether the camera mirrors its picture."""
+    detector = Detector(MarkerDictionary(survey.markers.dictionary))
+    image = np.round(white).astype(np.uint8)
+    fewest_missing = list(survey.floor_markers.at_mm)
+    for mirrored in (False, True):
+        found = detector.detect(np.ascontiguousarray(image[:, ::-1]) if mirrored else image)
+        missing = [m for m in survey.floor_markers.at_mm if np.sum(found.ids == m) != 1]
+        if not missing:
+            return found, mirrored
+        fewest_missing = min(fewest_missing, missing, key=len)
+    raise DeviceError(
+        f"Floor markers {fewest_missing} are not seen, or are seen twice. Each must lie flat and "
+        f"uncovered in the camera's view, printed matt from {survey.markers.dictionary} with a "
+        "white margin."
+    )
+
+
+def _clear_of_markers(dots: Dots, found: Detections) -> Dots:
+    centres_px = found.corners_px.mean(axis=1)
+    sides_px = np.linalg.norm(found.corners_px[:, 0] - found.corners_px[:, 1], axis=1)
+    distances_px = np.linalg.norm(dots.camera_px[:, None] - centres_px, axis=2)
+    clear = np.all(distances_px > ROBOT_REACH_SIDES * sides_px, axis=1)
+    return Dots(dots.projector_px[clear], dots.camera_px[clear])
+
+
+def _refuse_bad_fit(fit: Fit) -> None:
+    if (error_mm := _rms(fit.floor_errors_mm)) > MAX_FLOOR_ERROR_MM:
+        raise DeviceError(
+            f"The floor markers are {error_mm:.1f} mm RMS from where floor_markers.at_mm puts "
+            f"them; at most {MAX_FLOOR_ERROR_MM} is accepted. Measure their centres again, and "
+            "check which id lies where."
+        )
+    if (error_mm := _rms(fit.dot_errors_mm)) > MAX_PROJECTOR_ERROR_MM:
+        raise DeviceError(
+            f"The projected dots fit a flat floor only to {error_mm:.1f} mm RMS; at most "
+            f"{MAX_PROJECTOR_ERROR_MM} is accepted. Flatten the floor, clear it of anything but "
+            "robots, and fix the camera and the projector so that they cannot sway."
+        )
+
+
+def _rms(values: Floats) -> float:
+    return math.sqrt(np.mean(values**2))

@@ -1,0 +1,46 @@
+"""A calibration, as it is stored."""
+
+from hardware.settings import Count, FormatVersion, NonNegative, Number, Point, Position, Settings
+
+Matrix = tuple[Position, Position, Position]
+
+
+class Lens(Settings):
+    """OpenCV's camera model."""
+
+    focal_px: Point
+    centre_px: Point
+    distortion: tuple[Number, Number, Number, Number, Number]
+    """k1, k2, p1, p2, k3."""
+
+
+class CameraFit(Settings):
+    size_px: tuple[Count, Count]
+    mirrored: bool
+    """Frames are flipped left to right before anything else here applies."""
+    lens: Lens
+    rotation_rad: Position
+    """The Rodrigues vector that turns floor axes into camera axes."""
+    position_mm: Position
+
+
+class ProjectorFit(Settings):
+    size_px: tuple[Count, Count]
+    floor_to_pixels: Matrix
+    position_mm: Position
+    position_measured: bool
+    """False when the projector is only taken to hang beside the camera."""
+
+
+class Calibration(Settings):
+    format_version: FormatVersion = 1
+    camera: CameraFit
+    projector: ProjectorFit
+    delay_s: NonNegative
+    """From showing a picture until a frame has it."""
+    arena_mm: tuple[Point, ...]
+    """The corners, counter-clockwise, of the area in which a robot's marker is seen and lit."""
+    floor_error_mm: NonNegative
+    """RMS distance between the floor markers as seen and as measured."""
+    projector_error_mm: NonNegative
+    """RMS distance between projected dots and where the fit puts them."""

@@ -1,0 +1,42 @@
+"""pygame, set up in one place."""
+
+import os
+
+import numpy as np
+
+from sim.arrays import Bytes
+from sim.errors import InputError
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+# SDL would otherwise turn SIGINT and SIGTERM into window events.
+os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+# A projection must outlast a click on the other monitor, and keep one pixel to a pixel.
+os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
+os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "0")
+os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+
+import pygame
+from pygame._sdl2 import video as sdl_video
+
+__all__ = ["pixels_of", "pygame", "sdl_video", "start_display"]
+
+
+def start_display(purpose: str) -> None:
+    """Refuse to draw into nothing, unless SDL_VIDEODRIVER asks for just that."""
+    try:
+        pygame.display.init()
+        unseen = pygame.display.get_driver() in ("offscreen", "dummy")
+        problem = "none was found" if unseen and not os.environ.get("SDL_VIDEODRIVER") else ""
+    except pygame.error as error:
+        problem = str(error)
+    if problem:
+        pygame.display.quit()
+        raise InputError(
+            f"{purpose} needs a screen ({problem}). Run it on a desktop, or set DISPLAY."
+        )
+
+
+def pixels_of(surface: pygame.Surface) -> Bytes:
+    """A 32-bit surface's own memory as (rows, columns, 4). It is locked while the array lives."""
+    words = pygame.surfarray.pixels2d(surface).T
+    return words[..., None].view(np.uint8)

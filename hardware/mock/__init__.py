@@ -1,0 +1,1 @@
+"""The virtual lab. It holds the truth, and gives out only frames and bytes."""

@@ -1,0 +1,89 @@
+"""An e-puck's sercom firmware, with the habits that trip drivers up."""
+
+import math
+import struct
+from collections.abc import Generator
+
+MM_PER_STEP = math.pi * 41 / 1000
+LINE_ENDS = b"\r\n"
+
+
+class EpuckFirmware:
+    """Keeps its last speed for ever, and waits for ever for the rest of a command."""
+
+    wheel_base_mm = 53.0
+    diameter_mm = 70.0
+
+    def __init__(self, model: int = 1) -> None:
+        self._model = model
+        self._requested = [0, 0]
+        self._steps_per_s = [0, 0]
+        self._output = b""
+        self._reader = self._read()
+        next(self._reader)
+
+    @property
+    def wheels_mm_s(self) -> tuple[float, float]:
+        left, right = (self._made_mm_s(speed) for speed in self._steps_per_s)
+        return left, right
+
+    def receive(self, data: bytes) -> bytes:
+        """Take bytes from the wire, and return what the robot sends back."""
+        for byte in data:
+            self._reader.send(byte)
+        output, self._output = self._output, b""
+        return output
+
+    def _made_mm_s(self, steps_per_s: int) -> float:
+        limit, ticks_per_s = (1000, 10_000) if self._model == 1 else (1100, 50_000)
+        if steps_per_s == 0:
+            return 0.0
+        period_ticks = ticks_per_s // min(abs(steps_per_s), limit)
+        return math.copysign(ticks_per_s / period_ticks * MM_PER_STEP, steps_per_s)
+
+    def _read(self) -> Generator[None, int, None]:
+        while True:
+            byte = yield
+            if byte >= 0x80:
+                yield from self._read_batch(byte)
+            elif byte:
+                while byte in LINE_ENDS:
+                    byte = yield
+                line = bytearray()
+                while byte not in LINE_ENDS:
+                    line.append(byte)
+                    byte = yield
+                self._output += self._answer(line.decode("latin-1")).encode() + b"\r\n"
+
+    def _read_batch(self, command: int) -> Generator[None, int, None]:
+        replies = b""
+        while command:
+            if command == 0xBC:
+                arguments = bytearray()
+                while len(arguments) < 4:
+                    arguments.append((yield))
+                self._requested = list(struct.unpack("<hh", arguments))
+                self._steps_per_s = self._requested.copy()
+            elif command == 0xBB:
+                replies += struct.pack("<hh", *self._requested)
+            command = yield
+        self._output += replies
+
+    def _answer(self, line: str) -> str:
+        letter = line[0] if line[0] in "bg" else line[0].upper()
+        if letter == "D":
+            for wheel, text in enumerate(line.split(",")[1:3]):
+                if not text.removeprefix("-").isdecimal():
+                    break
+                self._requested[wheel] = min(max(int(text), -32768), 32767)
+            self._steps_per_s = self._requested.copy()
+            return "d"
+        if letter == "S":
+            self._steps_per_s = [0, 0]
+            return "s"
+        if letter == "E":
+            return "e,{},{}".format(*self._requested)
+        if letter == "V":
+            version = "1.2.2 August 2008" if self._model == 1 else "2.0 January 2018"
+            return f"v,Version {version} GCtronic\r\nHW version: FFF7"
+        return "b,2600 (85%)" if letter == "b" else "z,Command not found"

@@ -1,0 +1,148 @@
+"""What the virtual camera sees: floor, floor markers and robots, lit by the projector."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hardware.graphics import pixels_of, pygame
+from hardware.mock import shading
+from hardware.mock.optics import Optics
+from hardware.mock.settings import MockLab
+from hardware.opencv import cv2
+from hardware.vision.markers import MarkerDictionary
+from hardware.vision.settings import FloorMarkers
+from sim.arrays import Bytes, Floats, Ints
+from sim.errors import InputError
+
+FLOOR_MARKER_MM = 60.0
+# Floor markers lie in a band this wide round the experiment.
+FLOOR_MARKER_BAND_MM = 90.0
+
+
+def check_markers(lab: MockLab, robots: int) -> None:
+    dictionary = MarkerDictionary(lab.markers.dictionary)
+    if robots + 4 > len(dictionary):
+        raise InputError(
+            f"{dictionary.name} has too few markers for {robots} robots and 4 floor markers. "
+            "Set rig.markers.dictionary to a larger one, such as DICT_4X4_250."
+        )
+
+
+class Scene:
+    def __init__(
+        self,
+        lab: MockLab,
+        ids: Sequence[int],
+        body_diameter_mm: float,
+        experiment_radius_mm: float,
+        rng: np.random.Generator,
+    ) -> None:
+        # Seen or lit at a slant, a robot covers floor beyond its own rim.
+        tilt_deg = max(abs(lab.camera.tilt_deg), abs(lab.projector.tilt_deg))
+        covered_mm = lab.markers.height_mm * (math.tan(math.radians(tilt_deg)) + 0.25)
+        reach_mm = experiment_radius_mm + covered_mm + FLOOR_MARKER_BAND_MM
+        self.camera = Optics(lab.camera, reach_mm, lab.camera.distortion)
+        self.projector = Optics(lab.projector, reach_mm)
+        self._lab, self._rng = lab, rng
+        self._body_radius_mm = body_diameter_mm / 2
+        dictionary = MarkerDictionary(lab.markers.dictionary)
+        self._patterns = np.array([dictionary.pattern(marker) for marker in ids])
+        self._floor_mm = self.camera.floor_map()
+        self._room_light = round(255 / lab.projector.contrast)
+        levels = np.linspace(0, 1, 256) ** lab.projector.gamma
+        self._light_of_level = np.round(np.interp(levels, [0, 1], [self._room_light, 255])).astype(
+            np.uint8
+        )
+        self._floor_to_light = cv2.convertMaps(
+            cv2.perspectiveTransform(self._floor_mm, self.projector.homography()),
+            np.empty(0, np.float32),
+            cv2.CV_16SC2,
+        )
+        self._top_to_projector = self.projector.homography(lab.markers.height_mm)
+        self._albedo = np.full(self._floor_mm.shape[:2], 255 * shading.FLOOR_ALBEDO, np.uint8)
+        self.floor_markers = self._lay_floor_markers(
+            dictionary, reach_mm - FLOOR_MARKER_BAND_MM / 2
+        )
+        # Fresh noise would cost more than the rest of a frame, so frames take windows of one draw.
+        noise = rng.standard_normal(2 * self._albedo.size, np.float32) * lab.camera.noise_levels
+        self._noise = np.round(noise).astype(np.int16)
+
+    def light_of(self, surface: pygame.Surface) -> Bytes:
+        """The light, room light included, that each of the projector's pixels makes."""
+        grey = cv2.cvtColor(pixels_of(surface), cv2.COLOR_BGRA2GRAY)
+        return np.asarray(cv2.LUT(grey, self._light_of_level), np.uint8)
+
+    def film(self, poses: Floats, light: Bytes) -> Bytes:
+        markers, camera = self._lab.markers, self._lab.camera
+        on_floor = cv2.remap(
+            light, *self._floor_to_light, cv2.INTER_LINEAR, borderValue=(self._room_light,)
+        )
+        image = np.asarray(cv2.multiply(on_floor, self._albedo, scale=1 / 255), np.uint8)
+        away_mm = np.hypot(*(poses[:, :2] - self.projector.position_mm[:2]).T).max()
+        shadow_mm = (
+            away_mm * markers.height_mm / (self.projector.position_mm[2] - markers.height_mm)
+        )
+        bases = self._boxes(poses, 0, self._body_radius_mm + shadow_mm)
+        tops = self._boxes(poses, markers.height_mm, self._body_radius_mm)
+        both = np.hstack([np.minimum(bases, tops)[:, :2], np.maximum(bases, tops)[:, 2:]])
+        shading.paint_shadows_and_sides(
+            image,
+            self._floor_mm,
+            both,
+            poses,
+            self._body_radius_mm,
+            markers.height_mm,
+            self.camera.position_mm,
+            self.projector.position_mm,
+            self._room_light,
+        )
+        shading.paint_tops(
+            image,
+            self._floor_mm,
+            tops,
+            poses,
+            self._patterns,
+            markers.size_mm,
+            self._body_radius_mm,
+            markers.height_mm,
+            self.camera.position_mm,
+            self.camera.mm_per_px,
+            light,
+            self._top_to_projector,
+            self._room_light,
+        )
+        if camera.blur_px:
+            cv2.GaussianBlur(image, (0, 0), camera.blur_px, dst=image)
+        start = self._rng.integers(image.size)
+        noise = self._noise[start : start + image.size].reshape(image.shape)
+        return np.asarray(cv2.add(image, noise, dtype=cv2.CV_8U), np.uint8)
+
+    def _boxes(self, poses: Floats, height_mm: float, radius_mm: float) -> Ints:
+        """Pixel bounds (left, top, right, bottom) of a disc at each pose."""
+        angles = np.linspace(0, math.tau, 8, endpoint=False)
+        octagon = 1.1 * radius_mm * np.column_stack([np.cos(angles), np.sin(angles)])
+        outlines_mm = (poses[:, None, :2] + octagon).reshape(-1, 2)
+        outlines = self.camera.to_pixels(outlines_mm, height_mm).reshape(-1, 8, 2)
+        bounds = np.hstack([outlines.min(axis=1) - 1, outlines.max(axis=1) + 2])
+        boxes: Ints = np.clip(bounds, 0, self.camera.size_px * 2).astype(np.int64)
+        return boxes
+
+    def _lay_floor_markers(self, dictionary: MarkerDictionary, radius_mm: float) -> FloorMarkers:
+        """The dictionary's last four markers, on the diagonals."""
+        offset_mm = round(radius_mm / math.sqrt(2))
+        at_mm = {}
+        for k, (x, y) in enumerate([(-1, -1), (1, -1), (1, 1), (-1, 1)]):
+            marker = len(dictionary) - 4 + k
+            pose = np.array([x * offset_mm, y * offset_mm, math.atan2(y, x)])
+            at_mm[marker] = (pose[0], pose[1])
+            shading.paint_floor_marker(
+                self._albedo,
+                self._floor_mm,
+                self._boxes(pose[None], 0, FLOOR_MARKER_MM)[0],
+                pose,
+                dictionary.pattern(marker),
+                FLOOR_MARKER_MM,
+                self.camera.mm_per_px,
+            )
+        return FloorMarkers(size_mm=FLOOR_MARKER_MM, at_mm=at_mm)

@@ -1,0 +1,136 @@
+"""Ray-traced markers and robots. `floor_mm` is the floor position that each pixel sees."""
+
+import math
+
+from sim.arrays import Bytes, Floats, Ints, Singles
+from sim.jit import kernel
+
+# Shares of light sent back.
+FLOOR_ALBEDO, PAPER_ALBEDO, INK_ALBEDO, BODY_ALBEDO = 0.72, 0.92, 0.07, 0.45
+
+
+@kernel
+def _edge(inside: float, softness: float) -> float:
+    """The share of a pixel that lies inside a straight edge."""
+    return min(max(inside / softness + 0.5, 0.0), 1.0)
+
+
+@kernel
+def _printed_albedo(
+    pattern: Bytes, size_mm: float, forward_mm: float, right_mm: float, pixel_mm: float
+) -> float:
+    """The mean albedo of a printed marker, or of the paper round it, over one pixel."""
+    cells = pattern.shape[0]
+    cell_mm = size_mm / cells
+    x, y = (right_mm + size_mm / 2) / cell_mm, (size_mm / 2 - forward_mm) / cell_mm
+    column, row = math.floor(x + 0.5), math.floor(y + 0.5)
+    right, below = _edge(x - column, pixel_mm / cell_mm), _edge(y - row, pixel_mm / cell_mm)
+    ink = 0.0
+    for r in range(max(row - 1, 0), min(row + 1, cells)):
+        for c in range(max(column - 1, 0), min(column + 1, cells)):
+            if not pattern[r, c]:
+                ink += (below if r == row else 1 - below) * (right if c == column else 1 - right)
+    return PAPER_ALBEDO + ink * (INK_ALBEDO - PAPER_ALBEDO)
+
+
+@kernel
+def paint_floor_marker(
+    albedo: Bytes,
+    floor_mm: Singles,
+    box: Ints,
+    pose: Floats,
+    pattern: Bytes,
+    size_mm: float,
+    pixel_mm: float,
+) -> None:
+    cos, sin = math.cos(pose[2]), math.sin(pose[2])
+    paper_mm = size_mm * (0.5 + 1 / pattern.shape[0])
+    for row in range(box[1], box[3]):
+        for column in range(box[0], box[2]):
+            dx, dy = floor_mm[row, column, 0] - pose[0], floor_mm[row, column, 1] - pose[1]
+            forward_mm, right_mm = dx * cos + dy * sin, dx * sin - dy * cos
+            if max(abs(forward_mm), abs(right_mm)) < paper_mm:
+                printed = _printed_albedo(pattern, size_mm, forward_mm, right_mm, pixel_mm)
+                albedo[row, column] = int(255 * printed + 0.5)
+
+
+@kernel
+def light_at(light: Bytes, to_pixels: Floats, x_mm: float, y_mm: float, room_light: int) -> int:
+    """The light that falls on a point of the plane that `to_pixels` maps."""
+    depth = to_pixels[2, 0] * x_mm + to_pixels[2, 1] * y_mm + to_pixels[2, 2]
+    x = (to_pixels[0, 0] * x_mm + to_pixels[0, 1] * y_mm + to_pixels[0, 2]) / depth + 0.5
+    y = (to_pixels[1, 0] * x_mm + to_pixels[1, 1] * y_mm + to_pixels[1, 2]) / depth + 0.5
+    if 0 <= x < light.shape[1] and 0 <= y < light.shape[0]:
+        return int(light[int(y), int(x)])
+    return room_light
+
+
+@kernel
+def paint_shadows_and_sides(
+    image: Bytes,
+    floor_mm: Singles,
+    boxes: Ints,
+    poses: Floats,
+    radius_mm: float,
+    height_mm: float,
+    camera_mm: Floats,
+    projector_mm: Floats,
+    room_light: int,
+) -> None:
+    """A robot is a cylinder: it hides the floor from the camera, and from the projector."""
+    for i in range(poses.shape[0]):
+        for row in range(boxes[i, 1], boxes[i, 3]):
+            for column in range(boxes[i, 0], boxes[i, 2]):
+                x, y = float(floor_mm[row, column, 0]), float(floor_mm[row, column, 1])
+                dx, dy = poses[i, 0] - x, poses[i, 1] - y
+                rise = height_mm / camera_mm[2]
+                if _passes(dx, dy, (camera_mm[0] - x) * rise, (camera_mm[1] - y) * rise, radius_mm):
+                    image[row, column] = int(room_light * BODY_ALBEDO)
+                    continue
+                rise = height_mm / projector_mm[2]
+                if _passes(
+                    dx, dy, (projector_mm[0] - x) * rise, (projector_mm[1] - y) * rise, radius_mm
+                ):
+                    image[row, column] = min(image[row, column], int(room_light * FLOOR_ALBEDO))
+
+
+@kernel
+def _passes(to_x: float, to_y: float, end_x: float, end_y: float, radius: float) -> bool:
+    """Whether the segment from the origin to `end` comes within `radius` of the point `to`."""
+    share = min(max((to_x * end_x + to_y * end_y) / (end_x**2 + end_y**2 + 1e-12), 0.0), 1.0)
+    return (to_x - share * end_x) ** 2 + (to_y - share * end_y) ** 2 < radius * radius
+
+
+@kernel
+def paint_tops(
+    image: Bytes,
+    floor_mm: Singles,
+    boxes: Ints,
+    poses: Floats,
+    patterns: Bytes,
+    size_mm: float,
+    radius_mm: float,
+    height_mm: float,
+    camera_mm: Floats,
+    pixel_mm: float,
+    light: Bytes,
+    top_to_projector: Floats,
+    room_light: int,
+) -> None:
+    """Each robot's top is a paper disc with its marker, under the projector's light."""
+    rise = height_mm / camera_mm[2]
+    for i in range(poses.shape[0]):
+        cos, sin, pattern = math.cos(poses[i, 2]), math.sin(poses[i, 2]), patterns[i]
+        for row in range(boxes[i, 1], boxes[i, 3]):
+            for column in range(boxes[i, 0], boxes[i, 2]):
+                x = floor_mm[row, column, 0] * (1 - rise) + camera_mm[0] * rise
+                y = floor_mm[row, column, 1] * (1 - rise) + camera_mm[1] * rise
+                dx, dy = x - poses[i, 0], y - poses[i, 1]
+                if dx * dx + dy * dy > (radius_mm + pixel_mm) ** 2:
+                    continue
+                cover = _edge(radius_mm - math.sqrt(dx * dx + dy * dy), pixel_mm)
+                albedo = _printed_albedo(
+                    pattern, size_mm, dx * cos + dy * sin, dx * sin - dy * cos, pixel_mm
+                )
+                level = albedo * light_at(light, top_to_projector, x, y, room_light)
+                image[row, column] = int(cover * level + (1 - cover) * image[row, column] + 0.5)

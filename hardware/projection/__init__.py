@@ -1,0 +1,1 @@
+"""The projector and the picture that it shows."""

@@ -1,0 +1,1 @@
+"""Cameras, markers and the tracker."""

@@ -1,0 +1,67 @@
+import json
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from vdear.cli.app import main
+
+os.environ["SDL_VIDEODRIVER"] = "dummy"
+# Seeded, and with no deadline, since a first call may compile.
+settings.register_profile(
+    "vdear", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("vdear")
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def real_data():
+    """Other people's measurements, which are not part of the project."""
+    folder = Path(os.environ.get("VDEAR_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("no real data; VDEAR_TEST_DATA names its folder")
+    return folder
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def summary(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process. Its first argument is split at spaces."""
+
+    def call(words, *more):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([*words.split(), *map(str, more)])
+        out, err = capsys.readouterr()
+        code = stop.value.code
+        return (
+            Finished(1, out, err + code) if isinstance(code, str) else Finished(code or 0, out, err)
+        )
+
+    return call
+
+
+@pytest.fixture
+def command():
+    """The start of a command line for a process of its own."""
+    return [sys.executable, "-m", "vdear"]

@@ -1,0 +1,66 @@
+"""The moments worth noting in a stream of ticks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.robots.swarm import Flag
+from vdear.records.files import Summary
+
+_LOST, _FOUND = 2 * max(Flag), 4 * max(Flag)
+# The event that marks the start of each state.
+EVENTS = {
+    Flag.CAUGHT_UP: "stop",
+    Flag.HELD_UNSEEN: "held_unseen",
+    Flag.HELD_NEAR_ROBOT: "held_near_robot",
+    Flag.HELD_AT_EDGE: "held_at_edge",
+    _LOST: "marker_lost",
+    _FOUND: "marker_found",
+}
+
+
+class EventFinder:
+    """A tick is late if its work takes longer than `tick_s`. On a virtual clock none can be."""
+
+    def __init__(self, ids: Sequence[int], tick_s: float | None) -> None:
+        self._ids, self._tick_s = ids, tick_s
+        self._before = np.full((1, len(ids)), _FOUND)
+        self._counts: Counter[str] = Counter()
+        self._sightings = self._chances = 0
+
+    def find(
+        self, t_s: Floats, flags: Floats, seen: Floats, busy_s: Floats
+    ) -> list[dict[str, Any]]:
+        states = flags.astype(np.int64) | np.where(seen, _FOUND, _LOST)
+        begun = states & ~np.vstack([self._before, states[:-1]])
+        self._before = states[-1:]
+        self._sightings += int(seen.sum())
+        self._chances += seen.size
+        ticks, robots = np.nonzero(begun)
+        events: list[dict[str, Any]] = [
+            {"t_s": at_s, "event": name, "robot": self._ids[robot]}
+            for at_s, robot, bits in zip(
+                t_s[ticks].tolist(), robots.tolist(), begun[ticks, robots].tolist(), strict=True
+            )
+            for bit, name in _NAMES
+            if bits & bit
+        ]
+        for tick in np.flatnonzero(busy_s > (self._tick_s or np.inf)):
+            busy_ms = round(1000 * float(busy_s[tick]), 1)
+            events.append({"t_s": float(t_s[tick]), "event": "late_tick", "busy_ms": busy_ms})
+        self._counts.update(event["event"] for event in events)
+        return events
+
+    def summary(self) -> Summary:
+        return {
+            "stops": self._counts["stop"],
+            "safety_stops": sum(n for name, n in self._counts.items() if name.startswith("held_")),
+            "seen_share": self._sightings / self._chances if self._chances else None,
+            "late_ticks": self._counts["late_tick"],
+        }
+
+
+_NAMES = [(int(bit), name) for bit, name in EVENTS.items()]

@@ -1,0 +1,148 @@
+"""Every tick, gathered into blocks that go to the meters and to disk."""
+
+import time
+from typing import Protocol
+
+import numpy as np
+
+from sim.arrays import Bools, Bytes, Floats
+from sim.jit import kernel
+from sim.measures.contacts import ContactCounter
+from sim.robots.swarm import Swarm
+from vdear.arena.events import EventFinder
+from vdear.arena.rigs.base import Rig
+from vdear.records.files import Summary
+from vdear.records.writer import RunWriter
+
+BLOCK_TICKS = 256
+FLUSH_EVERY_S = 0.5
+# Each file's columns, with their decimals.
+TRACKS = {
+    "t_s": 6,
+    "robot": 0,
+    "x_mm": 3,
+    "y_mm": 3,
+    "heading_rad": 4,
+    "pheromone": 2,
+    "command_mm_s": 2,
+    "seen": 0,
+}
+WHEELS = {"t_s": 6, "robot": 0, "left_mm_s": 2, "right_mm_s": 2}
+TICKS = {
+    "t_s": 6,
+    "sent_s": 6,
+    "held": 0,
+    "held_s": 6,
+    "frame_age_ms": 3,
+    "track_ms": 3,
+    "control_ms": 3,
+    "send_ms": 3,
+    "draw_ms": 3,
+    "record_ms": 3,
+}
+_TIME_SCALE, _PLACE_SCALE, _ANGLE_SCALE = (
+    10.0 ** TRACKS[n] for n in ("t_s", "x_mm", "heading_rad")
+)
+
+
+class Meter(Protocol):
+    """An experiment's own measures. Times leave out any pause."""
+
+    def add(self, t_s: Floats, poses: Floats) -> None: ...
+
+    def summary(self) -> Summary: ...
+
+
+@kernel
+def as_recorded(frame_s: float, poses: Floats, now_s: float) -> tuple[float, Floats, float]:
+    """The controller gets exactly the numbers that the record holds, so a replay can match it."""
+    rounded = np.empty_like(poses)
+    for i in range(poses.shape[0]):
+        for axis in range(3):
+            scale = _ANGLE_SCALE if axis == 2 else _PLACE_SCALE
+            rounded[i, axis] = np.rint(poses[i, axis] * scale) / scale
+    frame_s, now_s = np.rint(frame_s * _TIME_SCALE), np.rint(now_s * _TIME_SCALE)
+    return frame_s / _TIME_SCALE, rounded, now_s / _TIME_SCALE
+
+
+@kernel
+def _store(
+    block: Floats,
+    tick: int,
+    poses: Floats,
+    pheromone: Floats,
+    speed_mm_s: Floats,
+    seen: Bools,
+    wheels_mm_s: Floats,
+    flags: Bytes,
+) -> None:
+    """A robot's row is its columns of TRACKS, then its two wheels and its flags."""
+    for i in range(poses.shape[0]):
+        row = block[tick, i]
+        row[2], row[3], row[4] = poses[i, 0], poses[i, 1], poses[i, 2]
+        row[5], row[6], row[7] = pheromone[i], speed_mm_s[i], seen[i]
+        row[8], row[9], row[10] = wheels_mm_s[i, 0], wheels_mm_s[i, 1], flags[i]
+
+
+class Recorder:
+    def __init__(self, rig: Rig, meter: Meter, writer: RunWriter | None) -> None:
+        self._rig, self._meter, self._writer = rig, meter, writer
+        self._block = np.zeros((BLOCK_TICKS, len(rig.ids), len(TRACKS) + 3))
+        self._block[..., 1] = rig.ids
+        self._ticks: list[tuple[float, ...]] = []
+        self._events = EventFinder(rig.ids, rig.timing.tick_s if rig.real_time else None)
+        self._contacts = ContactCounter(np.array([body.diameter_mm for body in rig.chassis], float))
+        self._flush_due_s = self._record_s = self._duration_s = self._held_s = 0.0
+
+    def add(self, swarm: Swarm, held: bool, stages_s: tuple[float, float, float, float]) -> None:
+        began_s = time.perf_counter()
+        _store(
+            self._block,
+            len(self._ticks),
+            swarm.poses,
+            swarm.pheromone,
+            swarm.speed_mm_s,
+            swarm.seen,
+            swarm.wheels_mm_s,
+            swarm.flags,
+        )
+        age_s = swarm.now_s - swarm.t_s
+        self._ticks.append(
+            (swarm.t_s, swarm.now_s, held, swarm.held_s, age_s, *stages_s, self._record_s)
+        )
+        if len(self._ticks) == BLOCK_TICKS or began_s >= self._flush_due_s:
+            self.flush()
+        self._record_s = time.perf_counter() - began_s
+
+    def flush(self) -> None:
+        self._flush_due_s = time.perf_counter() + FLUSH_EVERY_S
+        events = self._rig.take_events()
+        if self._ticks:
+            ticks, block = np.array(self._ticks), self._block[: len(self._ticks)]
+            self._ticks.clear()
+            ticks[:, 4:] *= 1000
+            t_s, held_s = ticks[:, 0], ticks[:, 3]
+            block[..., 0] = t_s[:, None]
+            poses = np.ascontiguousarray(block[..., 2:5])
+            self._meter.add(t_s - held_s, poses)
+            self._contacts.add(poses)
+            self._duration_s, self._held_s = float(t_s[-1] - held_s[-1]), float(held_s[-1])
+            busy_s = ticks[:, 5:].sum(axis=1) / 1000
+            events += self._events.find(t_s, block[..., 10], block[..., 7], busy_s)
+            if self._writer:
+                rows = block.reshape(-1, block.shape[2])
+                self._writer.append_rows("tracks", TRACKS, rows[:, : len(TRACKS)])
+                self._writer.append_rows("wheels", WHEELS, rows[:, [0, 1, 8, 9]])
+                self._writer.append_rows("ticks", TICKS, ticks)
+        if self._writer:
+            self._writer.append_events(sorted(events, key=lambda event: event["t_s"]))
+
+    def summary(self) -> Summary:
+        return {
+            **self._meter.summary(),
+            "contacts": self._contacts.contacts,
+            "least_clearance_mm": self._contacts.least_clearance_mm,
+            "elapsed_s": self._duration_s,
+            "paused_s": self._held_s,
+            **self._events.summary(),
+        }

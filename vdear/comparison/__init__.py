@@ -1,0 +1,1 @@
+"""Measured diagrams against the ant trail model's."""

@@ -1,0 +1,1 @@
+"""Experiment and rig files: finding them, reading them and checking them."""

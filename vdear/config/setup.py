@@ -1,0 +1,108 @@
+"""An experiment and its rig, resolved and checked against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hardware.settings import SettingError
+from sim.errors import InputError
+from vdear.arena.rigs import RIGS, rig_class
+from vdear.arena.rigs.base import RigSettings
+from vdear.config.document import Document
+from vdear.config.shipped import Source, find_document
+from vdear.config.validation import refusal, suggestion, validate
+from vdear.models import MODELS, experiment_class
+from vdear.models.base import Experiment
+
+RIG_PREFIX = "rig."
+
+
+@dataclass(frozen=True)
+class Setup:
+    experiment: Experiment
+    rig: RigSettings
+
+    def resolved(self) -> dict[str, Any]:
+        """Every key with its value, as a record stores them."""
+        return {
+            "experiment": self.experiment.model_dump(mode="json"),
+            "rig": self.rig.model_dump(mode="json"),
+        }
+
+    def value_of(self, key: str) -> Any:
+        """The checked value of a key as `--set` names it."""
+        value: Any = self.resolved()
+        for part in (key if key.startswith(RIG_PREFIX) else f"experiment.{key}").split("."):
+            value = value[int(part) if isinstance(value, list) else part]
+        return value
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The two documents, before they are checked."""
+
+    experiment: Document
+    rig: Document
+
+    @classmethod
+    def read(cls, experiment: Source, rig: Source = "sim") -> "Draft":
+        return cls(find_document(experiment, "experiments"), find_document(rig, "rigs"))
+
+    @classmethod
+    def from_record(cls, header: Document) -> "Draft":
+        return cls(header.section("experiment"), header.section("rig"))
+
+    @property
+    def name(self) -> str:
+        """For the name of a record's folder."""
+        from_file = Path(self.experiment.name).suffix
+        return Path(self.experiment.name).stem if from_file else str(self._model())
+
+    def with_values(self, values: Mapping[str, object] | None, option: str = "--set") -> "Draft":
+        """Keys that start with `rig.` go to the rig."""
+        given = dict(values or {})
+        for_rig = {k.removeprefix(RIG_PREFIX): given.pop(k) for k in list(given) if _is_rig(k)}
+        changed = replace(self, experiment=self.experiment.with_values(given, option))
+        for group in experiment_class(changed._model()).alternatives:
+            if any(key in given for key in group):
+                for key in set(group) - changed.experiment.overridden:
+                    changed.experiment.values.pop(key, None)
+        return replace(changed, rig=self.rig.with_values(for_rig, f"{option} (rig)"))
+
+    def settings(self) -> Setup:
+        """Each document checked by itself, which needs no device and no calibration."""
+        experiment = validate(experiment_class(self._model()), self.experiment)
+        return Setup(experiment, rig_settings(self.rig))
+
+    def check(self) -> Setup:
+        setup = self.settings()
+        try:
+            setup.experiment.check_rig(setup.rig)
+        except SettingError as error:
+            raise refusal(self.experiment, error) from None
+        return setup
+
+    def _model(self) -> str:
+        model = self.experiment.values.get("model")
+        if not isinstance(model, str) or model not in MODELS:
+            problem = "missing" if model is None else f"{model} is unknown"
+            raise InputError(
+                f"{self.experiment.place_of(('model',))}: model: {problem}. "
+                + suggestion(str(model or ""), MODELS)
+            )
+        return model
+
+
+def rig_settings(document: Document) -> RigSettings:
+    kind = document.values.get("kind", "lab")
+    if not isinstance(kind, str) or kind not in RIGS:
+        raise InputError(
+            f"{document.place_of(('kind',))}: kind: {kind} is unknown. "
+            + suggestion(str(kind), RIGS)
+        )
+    return validate(rig_class(kind), document)
+
+
+def _is_rig(key: str) -> bool:
+    return key.startswith(RIG_PREFIX)

@@ -1,0 +1,63 @@
+"""The experiments and rigs that come with vdear."""
+
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sim.errors import InputError
+from vdear.config.document import Document, read_document
+from vdear.config.validation import suggestion
+
+Source = str | Path | Mapping[str, Any] | Document
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# Inside the package in a wheel, and beside it in a checkout.
+CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+def shipped(*groups: str) -> dict[str, Path]:
+    return {path.stem: path for g in groups for path in sorted((CONFIGS / g).glob("*.yaml"))}
+
+
+def find_document(source: Source, group: str) -> Document:
+    """`source` is a path, a shipped name or the keys themselves; `group` a folder of configs."""
+    if isinstance(source, Document):
+        return source
+    if isinstance(source, Mapping):
+        return Document(f"the {group.removesuffix('s')}", dict(source))
+    path, names = Path(source).expanduser(), shipped(group)
+    if path.is_file():
+        return read_document(path)
+    if str(source) in names:
+        return read_document(names[str(source)])
+    raise InputError(
+        f"{source} is neither a file nor one of the shipped {group}. "
+        + suggestion(str(source), names)
+    )
+
+
+def init(name: str, file: str | Path | None = None) -> Path:
+    """Copy a shipped experiment or rig to `file` (NAME.yaml by default), to be edited.
+
+    Files that it names, such as a map, are copied beside it. Nothing is overwritten.
+    """
+    names = shipped("experiments", "rigs", "figures")
+    if name not in names:
+        raise InputError(f"Nothing shipped is called {name}. {suggestion(name, names)}")
+    source, target = names[name], Path(file or names[name].name)
+    if target.is_dir():
+        target /= source.name
+    text = source.read_text("utf-8")
+    named = [p for p in source.parent.iterdir() if p.suffix != ".yaml" and p.name in text]
+    copies = {target: source} | {target.parent / path.name: path for path in named}
+    for copy, original in copies.items():
+        if copy.exists() and (copy == target or copy.read_bytes() != original.read_bytes()):
+            raise InputError(f"{copy} exists already. Name another file, or move that one away.")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for copy, original in copies.items():
+            shutil.copyfile(original, copy)
+    except OSError as error:
+        raise InputError(f"{target} cannot be written: {error.strerror}. Name another.") from error
+    return target

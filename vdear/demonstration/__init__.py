@@ -1,0 +1,1 @@
+"""`vdear demo`: the paper's robot experiment, from start to figures."""

@@ -1,0 +1,16 @@
+"""The kinds of experiment. A new one is a subclass of `Experiment` and a line here."""
+
+import pkgutil
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from vdear.models.base import Experiment
+
+MODELS = {
+    "robot-ring": "vdear.models.robot_ring.experiment:RobotRing",
+    "ant-trail": "vdear.models.ant_trail.experiment:AntTrailExperiment",
+}
+
+
+def experiment_class(model: str) -> "type[Experiment]":
+    return cast("type[Experiment]", pkgutil.resolve_name(MODELS[model]))

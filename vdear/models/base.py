@@ -1,0 +1,40 @@
+"""What every kind of experiment offers."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from hardware.settings import FormatVersion, SettingError, Settings
+from vdear.arena.rigs.base import RigSettings
+from vdear.records.files import Summary
+from vdear.running.trial import Trial
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+
+class Experiment(Settings):
+    """The keys of one model, and how a trial of it is run and drawn."""
+
+    # Groups of keys that say one thing in different ways. Setting one drops the file's others.
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    format_version: FormatVersion = 1
+    """The version of this file's format."""
+    model: str
+    """The kind of experiment."""
+
+    def check_rig(self, rig: RigSettings) -> None:
+        """Raise SettingError if the experiment cannot run there."""
+        if rig.kind != "sim":
+            raise SettingError("model", f"{self.model} has no robots to drive. Leave out --rig.")
+
+    @abstractmethod
+    def run(self, trial: Trial) -> Summary:
+        """Run until done, or until `trial.watch.report` says to stop; then sum up what was run.
+
+        Results depend on the keys and `trial.seed` alone, whether or not anyone watches.
+        """
+
+    @abstractmethod
+    def draw(self, run: "Run") -> None:
+        """Save the figures of a record in its folder."""

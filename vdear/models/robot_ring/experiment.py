@@ -1,0 +1,189 @@
+"""The keys of `robot-ring`, their checks, and its behaviour and measures."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import pydantic
+
+from hardware.settings import Count, NonNegative, Positive, SettingError
+from sim.arrays import Floats
+from sim.field.field import Channel, Field
+from sim.field.grid import Grid
+from sim.measures.ring_traffic import RingTraffic
+from sim.ring.geometry import Ring
+from sim.ring.two_speed import MAX_LEVEL, TwoSpeedRing, TwoSpeedRule, speed_factors
+from sim.robots.chassis import Chassis
+from sim.robots.gate import CLEARANCE_MM
+from sim.robots.swarm import Behaviour
+from sim.seeds import stream
+from vdear.arena.experiment import RobotExperiment
+from vdear.arena.rigs.base import Needs
+from vdear.records.files import Summary
+from vdear.view.scene import Landmark
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+COARSEST_CELL_MM = 5.0
+MAX_CELLS_ACROSS = 4000
+LEAST_SENSOR_MARGIN_MM = 1.0
+
+
+class RobotRing(RobotExperiment):
+    """Robots circle a ring, fast on pheromone and slow off it."""
+
+    model: Literal["robot-ring"]
+    ring_diameter_mm: Positive = 520
+    """The diameter of the line that the robots' centres follow."""
+    capacity: Annotated[Count, pydantic.Field(ge=2)] = 22
+    """How many robots fill the ring. It sets the density, and the distance at which one stops."""
+    fast_mm_s: Positive = 70
+    """The speed where the pheromone is at or above the threshold."""
+    slow_mm_s: NonNegative = 14
+    """The speed elsewhere."""
+    evaporation_per_s: NonNegative = 0.03
+    """f in dp/dt = P - f p."""
+    injection_per_s: NonNegative = 250
+    """P under a robot, in grey levels a second. The level is capped at 255."""
+    threshold: Annotated[Positive, pydantic.Field(le=MAX_LEVEL)] = 127
+    """The grey level from which a robot goes fast."""
+    speed_table: dict[Annotated[NonNegative, pydantic.Field(le=MAX_LEVEL)], NonNegative] = {}
+    """More speeds: {level: mm/s}, each holding from its level up. At 0 or at the threshold, an
+    entry replaces the slow or the fast speed."""
+    stop_s: NonNegative = 1
+    """How long a robot stands when it has caught up with the one ahead."""
+    deposit_radius_mm: Positive = 35
+    """The radius of the disc that a robot marks."""
+    sensor_ahead_mm: Positive = 45
+    """From a robot's centre to where it reads the field. It must lie outside that disc."""
+    speed_spread: Annotated[NonNegative, pydantic.Field(le=0.5)] = 0.03
+    """The standard deviation of a seeded factor on each robot's speeds."""
+    diffusion_mm2_s: NonNegative = 0
+    """The pheromone's diffusion constant."""
+    cell_mm: Positive | None = None
+    """The field's grid. By default 5, or finer where the disc or the sensor needs it."""
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.robots > self.capacity:
+            raise SettingError(
+                "robots",
+                f"{self.robots} do not fit on a ring whose capacity is {self.capacity}. Use at "
+                f"most {self.capacity}, or raise capacity and ring_diameter_mm.",
+            )
+        if self.slow_mm_s > self.fast_mm_s:
+            raise SettingError(
+                "slow_mm_s",
+                f"{self.slow_mm_s:g} is above fast_mm_s, {self.fast_mm_s:g}. Swap or change them.",
+            )
+        margin_mm = self.sensor_ahead_mm - self.deposit_radius_mm
+        if margin_mm < LEAST_SENSOR_MARGIN_MM:
+            raise SettingError(
+                "sensor_ahead_mm",
+                f"a sensor {self.sensor_ahead_mm:g} mm ahead is inside the robot's own deposit "
+                f"(deposit_radius_mm is {self.deposit_radius_mm:g}), so it would always read its "
+                f"own mark. Put it at {self.deposit_radius_mm + 10:g} mm, or shrink the deposit.",
+            )
+        if self.cell_mm and self.cell_mm > (coarsest_mm := self._coarsest_cell_mm()):
+            raise SettingError(
+                "cell_mm",
+                f"cells of {self.cell_mm:g} mm would blur the deposit or let the sensor read it. "
+                f"Use at most {coarsest_mm:.3g}.",
+            )
+        if self._grid().columns > MAX_CELLS_ACROSS:
+            raise SettingError(
+                "cell_mm",
+                f"the field would be {self._grid().columns} cells across, and {MAX_CELLS_ACROSS} "
+                "is the most. Use larger cells, a larger deposit or a smaller ring.",
+            )
+        return self
+
+    @property
+    def ring(self) -> Ring:
+        return Ring(self.ring_diameter_mm, self.capacity)
+
+    @property
+    def rule(self) -> TwoSpeedRule:
+        return TwoSpeedRule(
+            self.fast_mm_s,
+            self.slow_mm_s,
+            self.threshold,
+            self.stop_s,
+            self.injection_per_s,
+            self.deposit_radius_mm,
+            self.sensor_ahead_mm,
+            tuple(self.speed_table.items()),
+        )
+
+    def needs(self, seed: int) -> Needs:
+        return Needs(self.ring.even_poses(self.robots), self.ring.radius_mm)
+
+    def check_bodies(self, chassis: Sequence[Chassis]) -> None:
+        body_mm = max(body.diameter_mm for body in chassis)
+        if self.ring.chord_mm < body_mm + CLEARANCE_MM:
+            needed_mm = self.ring_diameter_mm * (body_mm + 2 * CLEARANCE_MM) / self.ring.chord_mm
+            raise SettingError(
+                "capacity",
+                f"{self.capacity} robots on this ring would be {self.ring.chord_mm:.1f} mm apart, "
+                f"too close for bodies of {body_mm:g} mm. Lower capacity, or raise "
+                f"ring_diameter_mm to {needed_mm:.0f}.",
+            )
+        top_mm_s = min(
+            body.max_speed_mm_s / (1 + body.wheel_base_mm / self.ring_diameter_mm)
+            for body in chassis
+        )
+        if (fastest_mm_s := self.rule.speed_table()[1].max()) > top_mm_s:
+            raise SettingError(
+                "fast_mm_s" if fastest_mm_s == self.fast_mm_s else "speed_table",
+                f"these robots cannot round the ring at {fastest_mm_s:g} mm/s. "
+                f"Use at most {int(top_mm_s)}.",
+            )
+
+    def behaviour(self, seed: int) -> Behaviour:
+        pheromone = Channel(self.evaporation_per_s, self.diffusion_mm2_s, MAX_LEVEL)
+        factors = speed_factors(self.robots, self.speed_spread, stream(seed, "speeds"))
+        return TwoSpeedRing(self.ring, self.rule, Field(self._grid(), [pheromone]), factors)
+
+    def meter(self, behaviour: Behaviour) -> "RingMeter":
+        return RingMeter(self.ring, self.robots)
+
+    def landmarks(self) -> list[Landmark]:
+        return [Landmark(0, 0, self.ring.radius_mm)]
+
+    def draw(self, run: "Run") -> None:
+        from vdear.models.robot_ring.figures import draw_run
+
+        draw_run(self.ring, run)
+
+    def _coarsest_cell_mm(self) -> float:
+        """Reading between cell centres reaches √2 cells, which must stay clear of the deposit."""
+        return min(
+            (self.sensor_ahead_mm - self.deposit_radius_mm) / 1.5, self.deposit_radius_mm / 3
+        )
+
+    def _grid(self) -> Grid:
+        side_mm = self.ring_diameter_mm + 2 * self.sensor_ahead_mm
+        if self.diffusion_mm2_s:
+            side_mm += 4 * self.deposit_radius_mm
+        cell_mm = self.cell_mm or min(COARSEST_CELL_MM, self._coarsest_cell_mm())
+        return Grid.centred(side_mm, side_mm, cell_mm)
+
+
+class RingMeter:
+    def __init__(self, ring: Ring, robots: int) -> None:
+        self._traffic = RingTraffic(ring.radius_mm)
+        self._density = robots / ring.capacity
+
+    def add(self, t_s: Floats, poses: Floats) -> None:
+        self._traffic.add(t_s, poses)
+
+    def summary(self) -> Summary:
+        traffic = self._traffic
+        return {
+            "density": self._density,
+            "mean_speed_mm_s": traffic.mean_speed_mm_s,
+            "crossings": traffic.crossings,
+            "flow_per_s": traffic.flow_per_s,
+            "largest_gap_share": traffic.largest_gap_share,
+            "radial_error_rms_mm": traffic.radial_error_rms_mm,
+        }

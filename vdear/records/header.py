@@ -1,0 +1,54 @@
+"""The YAML file that says what a record is."""
+
+import platform
+from datetime import datetime
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+import vdear
+from sim.errors import InputError
+from vdear.config.attachments import attachments_in
+from vdear.reading.text import read_text
+from vdear.records.files import make_folder, replace_file
+
+if TYPE_CHECKING:
+    from vdear.config.setup import Setup
+
+FORMAT_VERSION = 1
+
+
+def new_header(setup: "Setup", seed: int) -> dict[str, Any]:
+    versions = {name: metadata.version(name) for name in ("numpy", "numba")}
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": "unfinished",
+        "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "seed": seed,
+        **setup.resolved(),
+        "versions": {"vdear": vdear.__version__, "python": platform.python_version(), **versions},
+    }
+
+
+def store_attachments(folder: Path, setup: "Setup") -> None:
+    for attachment in attachments_in([setup.experiment, setup.rig]):
+        path = folder / attachment.stored_as
+        make_folder(path.parent, must_be_empty=False)
+        replace_file(path, attachment.content)
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    try:
+        header = yaml.safe_load(read_text(path))
+    except yaml.YAMLError:
+        header = None
+    if not isinstance(header, dict) or not {"format_version", "experiment", "seed"} <= set(header):
+        raise InputError(f"{path} is damaged, or was not written by vdear. Restore it from a copy.")
+    if header["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {header['format_version']}, and this vdear reads up to "
+            f"{FORMAT_VERSION}. Upgrade vdear."
+        )
+    return header

@@ -1,0 +1,72 @@
+"""A run's folder, opened."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.errors import InputError
+from vdear.reading.text import read_text
+from vdear.records.files import Summary, plain
+from vdear.records.header import read_header
+from vdear.records.tables import Table, read_numbers
+
+
+class Run:
+    """`header` is all of run.yaml; `experiment` and `rig` are its resolved keys."""
+
+    def __init__(self, folder: Path, summary: Summary | None = None) -> None:
+        self.folder = folder
+        self.header = read_header(folder / "run.yaml")
+        self.experiment: dict[str, Any] = self.header["experiment"]
+        self.rig: dict[str, Any] = self.header["rig"]
+        self.seed: int = self.header["seed"]
+        self.summary: Summary = self._stored_summary() if summary is None else plain(summary)
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.folder)!r}, {self.summary})"
+
+    @property
+    def status(self) -> str:
+        """`unfinished` if the run is still going, or was killed."""
+        return str(self.summary["status"])
+
+    @cached_property
+    def tracks(self) -> Table:
+        return self.table("tracks")
+
+    @cached_property
+    def events(self) -> list[dict[str, Any]]:
+        path = self.folder / "events.jsonl"
+        lines = read_text(path).split("\n")[:-1] if path.exists() else []
+        return [json.loads(line) for line in lines]
+
+    @property
+    def field(self) -> NDArray[Any]:
+        """The last field."""
+        return self.array("field")
+
+    def table(self, name: str) -> Table:
+        """The columns of NAME.csv; none if the run has no such file."""
+        path = self.folder / f"{name}.csv"
+        return read_numbers(path) if path.exists() else {}
+
+    def array(self, name: str) -> NDArray[Any]:
+        path = self.folder / f"{name}.npy"
+        if not path.exists():
+            kept = ", ".join(sorted(p.stem for p in self.folder.glob("*.npy"))) or "none"
+            raise InputError(f"{self.folder} has no array {name}. Its arrays: {kept}.")
+        array: NDArray[Any] = np.load(path)
+        return array
+
+    def _stored_summary(self) -> Summary:
+        path = self.folder / "summary.json"
+        if not path.exists():
+            return {"status": self.header["status"]}
+        try:
+            return dict(json.loads(read_text(path)))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from error

@@ -1,0 +1,109 @@
+"""`vdear.reproduce`."""
+
+import importlib
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from sim.errors import InputError
+from vdear.config.document import Document, read_document
+from vdear.config.setup import Draft
+from vdear.config.shipped import Source, find_document, shipped
+from vdear.config.validation import suggestion, validate
+from vdear.records.files import Summary, dated_folder, make_folder, plain, write_summary
+from vdear.reproduction import FAMILIES
+from vdear.reproduction.recipe import Evidence, Recipe, RunPlan
+from vdear.running.arguments import whole_number
+from vdear.running.run import run
+from vdear.sweeps.plan import plan
+from vdear.sweeps.sweep import sweep
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    folder: Path
+    summary: Summary
+
+
+def shipped_figures() -> dict[str, str]:
+    """Each name with its title."""
+    return {name: read_document(path).values["title"] for name, path in shipped("figures").items()}
+
+
+def reproduce(
+    name: Source,
+    *,
+    set: Mapping[str, object] | None = None,
+    repeats: int | None = None,
+    seed: int = 0,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Reproduction:
+    """Run the trials of one of the papers' figures, and draw it.
+
+    `name` is a shipped figure or an edited copy. `set` and `repeats` apply to all its trials.
+    """
+    document = find_document(name, "figures")
+    recipe, seed = validate(Recipe, document), whole_number("--seed", seed, 0)
+    for option, value in (("--repeats", repeats), ("--workers", workers)):
+        if value is not None:
+            whole_number(option, value, 1)
+    draw = _drawing(recipe, document)
+    runs = {key: _draft(document, "runs", key, one, set) for key, one in recipe.runs.items()}
+    sweeps = {key: _draft(document, "sweeps", key, one, set) for key, one in recipe.sweeps.items()}
+    for draft in runs.values():
+        draft.check()
+    for key, draft in sweeps.items():
+        plan(draft, recipe.sweeps[key].over, 1, seed)
+    stem = Path(document.name).stem
+    folder = make_folder(Path(out) if out else dated_folder(stem))
+    evidence = Evidence(folder / f"{stem}.png", seed, {}, {})
+    for key, draft in runs.items():
+        evidence.runs[key] = run(
+            draft.experiment, seed=seed, out=folder / key, figures=False, progress=progress
+        )
+    for key, draft in sweeps.items():
+        evidence.sweeps[key] = done = sweep(
+            draft.experiment,
+            over=recipe.sweeps[key].over,
+            repeats=repeats or recipe.sweeps[key].repeats,
+            seed=seed,
+            out=folder / key,
+            workers=workers,
+            progress=progress,
+        )
+        if done.failures:
+            raise InputError(f"Trials failed, so nothing is drawn. See {done.folder}/failures.csv.")
+    summary = plain(draw(evidence)) | {"figure": str(evidence.path)}
+    write_summary(folder, summary)
+    return Reproduction(folder, summary)
+
+
+def _draft(
+    document: Document, group: str, key: str, one: RunPlan, overrides: Mapping[str, object] | None
+) -> Draft:
+    if not re.fullmatch(r"\w[\w.-]*", key):
+        raise InputError(
+            f"{document.place_of((group, key))}: {key} names a folder. Use letters and digits."
+        )
+    source: Source
+    if isinstance(one.experiment, dict):
+        source = document.section(group).section(key).section("experiment")
+    else:
+        beside = document.folder / one.experiment
+        source = beside if beside.is_file() else one.experiment
+    return Draft.read(source).with_values(one.set, f"{document.name}: set").with_values(overrides)
+
+
+def _drawing(recipe: Recipe, document: Document) -> Callable[[Evidence], Summary]:
+    family, _, name = recipe.figure.partition(".")
+    place = f"{document.place_of(('figure',))}: figure: {recipe.figure} is unknown."
+    if family not in FAMILIES:
+        raise InputError(f"{place} {suggestion(family, FAMILIES)}")
+    figures: dict[str, Callable[[Evidence], Summary]]
+    figures = importlib.import_module(FAMILIES[family]).FIGURES
+    if name not in figures:
+        raise InputError(f"{place} {suggestion(name, figures)}")
+    return figures[name]

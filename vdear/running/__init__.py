@@ -1,0 +1,1 @@
+"""One trial, from its arguments to its record."""

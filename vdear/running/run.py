@@ -1,0 +1,89 @@
+"""`vdear.run`: one trial and its record."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from hardware.errors import DeviceError
+from vdear.config.setup import Draft, Setup
+from vdear.config.shipped import Source
+from vdear.records.files import Summary, dated_folder
+from vdear.records.run import Run
+from vdear.records.writer import RunWriter
+from vdear.running.arguments import whole_number
+from vdear.running.endings import Interrupted, RunFault
+from vdear.running.interrupts import Interrupts
+from vdear.running.progress import progress_bar
+from vdear.running.trial import Trial
+from vdear.running.watch import Watch
+
+
+def run(
+    experiment: Source,
+    *,
+    rig: Source = "sim",
+    set: Mapping[str, object] | None = None,
+    seed: int = 0,
+    out: str | Path | None = None,
+    realtime: bool = False,
+    view: bool = False,
+    figures: bool = True,
+    progress: bool = False,
+) -> Run:
+    """Run one trial, and return its record.
+
+    `experiment` and `rig` are each a path, a shipped name or a dict of keys. `set` overrides
+    keys, those of the rig as "rig.KEY". `out` must be a new or empty folder.
+
+    Raises InputError before any work starts. After Ctrl-C or a device fault the record is
+    closed first; the KeyboardInterrupt or DeviceError then carries it as `.record`.
+    """
+    draft = Draft.read(experiment, rig).with_values(set)
+    setup, seed = draft.check(), whole_number("--seed", seed, 0)
+    folder = Path(out) if out else dated_folder(draft.name)
+    with ExitStack() as stack:
+        interrupts = stack.enter_context(Interrupts())
+        screen = None
+        if view:
+            from vdear.view.window import Window
+
+            screen = stack.enter_context(closing(Window(draft.name, interrupts)))
+        writer = RunWriter(folder, setup, seed)
+        bar = stack.enter_context(progress_bar(f"Running {draft.name}", progress))
+        trial = Trial(seed, setup.rig, writer, Watch(bar, screen, interrupts), realtime)
+        try:
+            summary = perform(setup, trial)
+        except KeyboardInterrupt:
+            raise Interrupted(Run(folder)) from None
+    record = Run(folder, summary)
+    if trial.fault:
+        raise RunFault(str(trial.fault), record) from trial.fault
+    if trial.status == "interrupted":
+        raise Interrupted(record)
+    if figures:
+        setup.experiment.draw(record)
+    return record
+
+
+def perform(setup: Setup, trial: Trial) -> Summary:
+    """Run a trial, and close its record, if it has one, however it ends."""
+    try:
+        summary = setup.experiment.run(trial)
+    except DeviceError as error:
+        trial.fault, summary = error, {}
+    except BaseException as error:
+        if trial.record:
+            status = "interrupted" if isinstance(error, KeyboardInterrupt) else "failed"
+            with suppress(DeviceError):
+                trial.record.finish({"status": status})
+        raise
+    summary = {"status": trial.status} | summary
+    if trial.fault:
+        summary |= {"status": "fault", "fault": str(trial.fault)}
+    if trial.record:
+        try:
+            trial.record.finish(summary)
+        except DeviceError as error:
+            trial.fault = trial.fault or error
+            summary |= {"status": "fault", "fault": str(trial.fault)}
+    return summary

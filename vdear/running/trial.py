@@ -1,0 +1,24 @@
+"""What an experiment is given to run with."""
+
+from dataclasses import dataclass, field
+
+from hardware.errors import DeviceError
+from vdear.arena.rigs.base import RigSettings
+from vdear.records.writer import RunWriter
+from vdear.running.watch import Watch
+
+
+@dataclass
+class Trial:
+    """`record` is None when only the summary is kept. A trial that a device ends sets `fault`."""
+
+    seed: int
+    rig: RigSettings
+    record: RunWriter | None = None
+    watch: Watch = field(default_factory=Watch)
+    realtime: bool = False
+    fault: DeviceError | None = None
+
+    @property
+    def status(self) -> str:
+        return "fault" if self.fault else self.watch.ending or "completed"

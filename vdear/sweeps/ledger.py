@@ -1,0 +1,101 @@
+"""A sweep's folder while it is being written."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import filelock
+
+from sim.errors import InputError
+from vdear.records.files import Summary, make_folder, write_yaml, writing
+from vdear.records.header import new_header, read_header, store_attachments
+from vdear.records.tables import column_names, format_line, read_rows, write_rows
+from vdear.sweeps.identity import differences
+from vdear.sweeps.plan import Task
+from vdear.sweeps.work import Outcome
+
+LOCK = ".lock"
+
+
+class Ledger:
+    """Holds the folder for one sweep, and keeps the rows that an earlier one left there."""
+
+    def __init__(self, folder: Path, tasks: Sequence[Task], over: Sequence[str], seed: int) -> None:
+        self.folder, self._tasks = folder, tasks
+        self._results, self._header_path = folder / "results.csv", folder / "sweep.yaml"
+        self._header: dict[str, Any] = new_header(tasks[0].setup, seed) | {"over": list(over)}
+        self._lock = filelock.FileLock(folder / LOCK, timeout=0)
+        self._rows: dict[object, Summary] = {}
+        self._failures: list[Summary] = []
+        self._columns: list[str] = []
+
+    def __enter__(self) -> Self:
+        begun = self._header_path.exists() or (self.folder / LOCK).exists()
+        make_folder(self.folder, must_be_empty=not begun)
+        try:
+            self._lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"{self.folder} is in use by another sweep. Wait for it, or choose another --out."
+            ) from None
+        try:
+            self._resume()
+        except BaseException:
+            self._lock.release()
+            raise
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        try:
+            self._rewrite()
+            status = "incomplete" if self.missing() else "completed"
+            self._note("interrupted" if error is KeyboardInterrupt else status)
+        finally:
+            self._lock.release()
+
+    def missing(self) -> list[Task]:
+        return [task for task in self._tasks if task.seed not in self._rows]
+
+    def add(self, outcome: Outcome) -> None:
+        row = outcome.row
+        if outcome.failed:
+            self._failures.append(row)
+            write_rows(self.folder / "failures.csv", self._failures)
+            return
+        self._rows[row["seed"]] = row
+        if not set(row) <= set(self._columns):
+            self._rewrite()
+            return
+        with writing(self._results), self._results.open("ab") as file:
+            file.write(format_line(map(row.get, self._columns)).encode())
+
+    def _resume(self) -> None:
+        if self._header_path.exists():
+            stored = read_header(self._header_path)
+            if changed := differences(stored, self._header):
+                raise InputError(
+                    f"{self.folder} holds a sweep with other settings: {'; '.join(changed)}. "
+                    "Use the same to go on with it, or choose another --out."
+                )
+            self._header = stored
+        if self._results.exists():
+            self._rows = {row["seed"]: row for row in read_rows(self._results)}
+        self._note("unfinished")
+        for setup in {id(task.setup): task.setup for task in self._tasks}.values():
+            store_attachments(self.folder, setup)
+        (self.folder / "failures.csv").unlink(missing_ok=True)  # they are tried again
+        self._rewrite()
+
+    def _rewrite(self) -> None:
+        """In the order of the plan, so that the file does not show which worker was quicker."""
+        planned = {
+            task.seed: self._rows[task.seed] for task in self._tasks if task.seed in self._rows
+        }
+        rows = [row for seed, row in self._rows.items() if seed not in planned]
+        rows += planned.values()
+        self._columns = column_names(rows)
+        if rows:
+            write_rows(self._results, rows)
+
+    def _note(self, status: str) -> None:
+        write_yaml(self._header_path, self._header | {"status": status})

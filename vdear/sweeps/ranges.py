@@ -1,0 +1,42 @@
+"""The values of a swept key, from text such as `4:17`, `0:1:0.1` or `0,0.03`."""
+
+import re
+from decimal import Decimal, InvalidOperation
+
+from sim.errors import InputError
+
+MAX_TRIALS = 1_000_000
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[\]{}]*[\]}])")
+
+
+def expand(key: str, values: object) -> list[object]:
+    """Text is split and its ranges filled in. Anything else is one value, or a sequence."""
+    if not isinstance(values, str):
+        listed = list(values) if hasattr(values, "__iter__") else [values]
+    else:
+        parts = [part.strip() for part in _COMMA_OUTSIDE_BRACKETS.split(values) if part.strip()]
+        listed = [value for part in parts for value in _range(key, part)]
+    if not listed:
+        raise InputError(f"--over {key} has no values. Write {key}=4:17 or {key}=0,0.03.")
+    return listed
+
+
+def _range(key: str, text: str) -> list[str]:
+    if not re.fullmatch(r"[-+\d.eE\s]*(:[-+\d.eE\s]*)+", text):
+        return [text]
+    try:
+        # Decimals keep 0:1:0.1 from drifting, and so from missing its end.
+        first, last, step = ([Decimal(part) for part in text.split(":")] + [Decimal(1)])[:3]
+        steps = (last - first) / step if text.count(":") < 3 else -1
+    except (InvalidOperation, ArithmeticError):
+        steps = -1
+    if steps < 0:
+        raise InputError(
+            f"--over {key}={text} is not a range. Write FIRST:LAST or FIRST:LAST:STEP, with a "
+            "step that leads from the first to the last."
+        )
+    if steps >= MAX_TRIALS:
+        raise InputError(f"--over {key}={text} has over {MAX_TRIALS} values. Take a larger step.")
+    if text.count(":") == 1 and steps % 1:
+        raise InputError(f"--over {key}={text} needs a step. Write {key}={text}:STEP.")
+    return [f"{first + index * step:f}" for index in range(int(steps) + 1)]

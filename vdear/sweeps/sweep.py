@@ -1,0 +1,65 @@
+"""`vdear.sweep`."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.seeds import derive_seed
+from vdear.config.setup import Draft
+from vdear.config.shipped import Source
+from vdear.records.files import RUNS
+from vdear.records.sweep import Sweep
+from vdear.running.arguments import whole_number
+from vdear.running.endings import Interrupted
+from vdear.running.interrupts import Interrupts
+from vdear.running.progress import progress_bar
+from vdear.sweeps.identity import fixed_settings
+from vdear.sweeps.ledger import Ledger
+from vdear.sweeps.local import run_locally
+from vdear.sweeps.plan import plan
+
+
+def sweep(
+    experiment: Source,
+    *,
+    over: Mapping[str, object] | None = None,
+    repeats: int = 1,
+    rig: Source = "sim",
+    set: Mapping[str, object] | None = None,
+    seed: int = 0,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    keep_runs: bool = False,
+    progress: bool = False,
+) -> Sweep:
+    """Run every combination of the values in `over`, `repeats` times, and return the record.
+
+    Values are a sequence, or text such as "4:17" or "0,0.03". Trials that the folder holds
+    already are not run again. A trial that fails is listed in the record's `failures`.
+    `keep_runs` keeps each trial's whole record, in runs/SEED. Other arguments are as for `run`.
+    """
+    over, seed = over or {}, whole_number("--seed", seed, 0)
+    if both := [key for key in over if key in (set or {})]:
+        raise InputError(f"{both[0]} is both set and swept. Keep one of --set and --over.")
+    if workers is not None:
+        whole_number("--workers", workers, 1)
+    draft = Draft.read(experiment, rig).with_values(set)
+    tasks = plan(draft, over, whole_number("--repeats", repeats, 1), seed)
+    if out is None:
+        fixed = fixed_settings(tasks[0].setup.resolved() | {"over": list(over), "seed": seed})
+        out = RUNS / f"{draft.name}-sweep-{derive_seed(0, fixed) % 16**6:06x}"
+    folder = Path(out)
+    try:
+        with Interrupts(at_once=True), Ledger(folder, tasks, list(over), seed) as ledger:
+            missing = ledger.missing()
+            label = f"Running {len(missing)} of {len(tasks)} trials of {draft.name}"
+            outcomes = run_locally(missing, folder / "runs" if keep_runs else None, workers)
+            with progress_bar(label, progress) as bar, closing(outcomes):
+                for done, outcome in enumerate(outcomes, 1):
+                    ledger.add(outcome)
+                    if bar:
+                        bar(done / len(missing))
+    except KeyboardInterrupt:
+        raise Interrupted(Sweep(folder)) from None
+    return Sweep(folder)

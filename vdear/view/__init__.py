@@ -1,0 +1,1 @@
+"""Runs shown as they happen."""

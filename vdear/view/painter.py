@@ -1,0 +1,74 @@
+"""A scene, drawn on a pygame surface."""
+
+import math
+
+import numpy as np
+
+from hardware.graphics import pygame
+from sim.arrays import Floats
+from vdear.view.scene import Scene
+
+BAR_PX = 52
+BACKGROUND, WALL, INK, FAINT = (18, 20, 24), (92, 100, 116), (235, 235, 235), (140, 148, 160)
+GROUP_COLOURS = [(230, 159, 0), (86, 180, 233), (0, 158, 115), (213, 94, 0), (204, 121, 167)]
+CHANNEL_COLOURS = np.array([(40, 120, 255), (255, 110, 30), (40, 220, 120), (220, 80, 220)])
+ONE_CHANNEL_COLOUR = np.array([(215, 215, 215)])
+
+
+class Painter:
+    def __init__(self) -> None:
+        pygame.font.init()
+        self._font, self._small_font = pygame.font.Font(None, 26), pygame.font.Font(None, 19)
+        self._scale, self._origin_px = 1.0, np.zeros(2)
+
+    def paint(self, surface: pygame.Surface, scene: Scene, hint: str = "") -> None:
+        width, height = surface.get_width(), surface.get_height() - BAR_PX
+        left, right, bottom, top = scene.extent
+        self._scale = min(width / (right - left), height / (top - bottom))
+        middle = np.array([left + right, -(bottom + top)]) / 2
+        self._origin_px = np.array([width, height]) / 2 - self._scale * middle
+        surface.fill(BACKGROUND)
+        size_px = (round(self._scale * (right - left)), round(self._scale * (top - bottom)))
+        corner_px = self._pixels(np.array([left, top])).round().tolist()
+        surface.blit(pygame.transform.scale(_field_picture(scene), size_px), corner_px)
+        for x, y, radius, label in scene.landmarks:
+            centre_px = self._pixels(np.array([x, y])).tolist()
+            pygame.draw.circle(surface, GROUP_COLOURS[2], centre_px, radius * self._scale, 1)
+            self._label(surface, label, centre_px, GROUP_COLOURS[2])
+        self._paint_agents(surface, scene)
+        surface.blit(self._font.render(scene.caption, True, INK), (10, height + 7))
+        surface.blit(self._small_font.render(hint, True, FAINT), (10, height + 32))
+
+    def _pixels(self, points: Floats) -> Floats:
+        pixels: Floats = self._origin_px + self._scale * points[..., :2] * [1, -1]
+        return pixels
+
+    def _paint_agents(self, surface: pygame.Surface, scene: Scene) -> None:
+        radius_px = max(scene.agent_radius * self._scale, 1.5)
+        for i, (x, y) in enumerate(self._pixels(scene.agents).tolist()):
+            group = 0 if scene.groups is None else scene.groups[i]
+            pygame.draw.circle(
+                surface, GROUP_COLOURS[group % len(GROUP_COLOURS)], (x, y), radius_px
+            )
+            if scene.agents.shape[1] > 2 and radius_px > 4:
+                dx, dy = (radius_px * f(-scene.agents[i, 2]) for f in (math.cos, math.sin))
+                pygame.draw.line(surface, BACKGROUND, (x + dx / 2, y + dy / 2), (x + dx, y + dy), 3)
+            if scene.labels and radius_px > 9:
+                self._label(surface, scene.labels[i], [x, y], BACKGROUND)
+
+    def _label(
+        self, surface: pygame.Surface, text: str, at_px: list[float], colour: tuple[int, int, int]
+    ) -> None:
+        picture = self._small_font.render(text, True, colour)
+        surface.blit(picture, picture.get_rect(center=at_px))
+
+
+def _field_picture(scene: Scene) -> pygame.Surface:
+    shares = np.clip(scene.levels / np.float32(scene.full_level), 0, 1)
+    colours = (
+        ONE_CHANNEL_COLOUR if len(shares) == 1 else np.resize(CHANNEL_COLOURS, (len(shares), 3))
+    )
+    picture = np.minimum(np.tensordot(shares, colours, (0, 0)), 255).astype(np.uint8)
+    if scene.walls is not None:
+        picture[scene.walls] = WALL
+    return pygame.surfarray.make_surface(picture[::-1].swapaxes(0, 1))
