@@ -21,7 +21,7 @@ class World:
         self, lab: MockLab, ids: Sequence[int], poses: Floats, radius_mm: float, seed: int
     ) -> None:
         self.lab = lab
-        self.firmware = [EpuckFirmware() for _ in ids]
+        self.firmware = [EpuckFirmware([robot]) for robot in ids]
         self.diameter_mm = self.firmware[0].diameter_mm
         self.bodies = Bodies(
             poses,
@@ -48,8 +48,8 @@ class World:
         while self._in_flight and self._in_flight[0][0] <= until_s:
             arrival_s, robot, data = self._in_flight.popleft()
             self._move_to(arrival_s)
-            self.replies[robot] += self.firmware[robot].receive(data)
-            self.bodies.targets_mm_s[robot] = self.firmware[robot].wheels_mm_s
+            self.replies[robot] += self.firmware[robot].receive(data, arrival_s)
+            self.bodies.targets_mm_s[robot] = self.firmware[robot].wheels_mm_s(arrival_s)[0]
         self._move_to(until_s)
         while len(self._lights) > 1 and self._lights[1][0] <= self._t_s:
             self._lights.popleft()

@@ -102,8 +102,8 @@ def _drawing(recipe: Recipe, document: Document) -> Callable[[Evidence], Summary
     place = f"{document.place_of(('figure',))}: figure: {recipe.figure} is unknown."
     if family not in FAMILIES:
         raise InputError(f"{place} {suggestion(family, FAMILIES)}")
-    figures: dict[str, Callable[[Evidence], Summary]]
-    figures = importlib.import_module(FAMILIES[family]).FIGURES
+    module = importlib.import_module(FAMILIES[family])
+    figures: dict[str, Callable[[Evidence], Summary]] = module.FIGURES
     if name not in figures:
         raise InputError(f"{place} {suggestion(name, figures)}")
     return figures[name]

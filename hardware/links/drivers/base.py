@@ -10,16 +10,32 @@ Wheels = tuple[float, float]
 
 
 class Reply(NamedTuple):
-    """Something that a robot said. `identity` is set when it proved what kind it is."""
+    """Something that a robot said. Any reply is a sign of life.
+
+    identity: set when it proved to be the driver's kind of robot.
+    stranger: set when it showed that it is something else; it says what, and the fix.
+    battery, battery_low: its charge in its own terms, and whether that is too low to go on.
+    light: its visible-light sensor, from 0 (dark) to 1 (full scale).
+    """
 
     robot: int
     identity: str | None = None
+    stranger: str | None = None
+    battery: str | None = None
+    battery_low: bool = False
+    light: float | None = None
 
 
 class Driver(ABC):
     """Speaks to the robots on one port. A new one is made for each connection."""
 
     chassis: ClassVar[Chassis]
+    baud: ClassVar[int] = 115_200
+    stop_bits: ClassVar[int] = 1
+    robots_per_port: ClassVar[int] = 1
+    senses_light: ClassVar[bool] = False
+    # The link calls `poll` this often, or with each command if that is rarer.
+    poll_every_s: ClassVar[float] = 0.1
 
     def __init__(self, robots: Sequence[int]) -> None:
         self.robots = tuple(robots)

@@ -2,19 +2,22 @@
 
 import math
 import struct
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+
+from hardware.mock.robots.base import Emulator
 
 MM_PER_STEP = math.pi * 41 / 1000
 LINE_ENDS = b"\r\n"
 
 
-class EpuckFirmware:
+class EpuckFirmware(Emulator):
     """Keeps its last speed for ever, and waits for ever for the rest of a command."""
 
     wheel_base_mm = 53.0
     diameter_mm = 70.0
 
-    def __init__(self, model: int = 1) -> None:
+    def __init__(self, robots: Sequence[int], model: int = 1) -> None:
+        super().__init__(robots)
         self._model = model
         self._requested = [0, 0]
         self._steps_per_s = [0, 0]
@@ -22,13 +25,11 @@ class EpuckFirmware:
         self._reader = self._read()
         next(self._reader)
 
-    @property
-    def wheels_mm_s(self) -> tuple[float, float]:
+    def wheels_mm_s(self, now_s: float) -> list[tuple[float, float]]:
         left, right = (self._made_mm_s(speed) for speed in self._steps_per_s)
-        return left, right
+        return [(left, right)]
 
-    def receive(self, data: bytes) -> bytes:
-        """Take bytes from the wire, and return what the robot sends back."""
+    def receive(self, data: bytes, now_s: float) -> bytes:
         for byte in data:
             self._reader.send(byte)
         output, self._output = self._output, b""

@@ -1,0 +1,25 @@
+"""What the virtual lab asks of the robots on one port."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+
+class Emulator(ABC):
+    """The lab sets each robot's `light` (0 dark, 1 full) and `battery` (0 flat, 1 full)."""
+
+    wheel_base_mm: ClassVar[float]
+    diameter_mm: ClassVar[float]
+
+    def __init__(self, robots: Sequence[int]) -> None:
+        self.robots = tuple(robots)
+        self.light = [0.0] * len(robots)
+        self.battery = [0.85] * len(robots)
+
+    @abstractmethod
+    def receive(self, data: bytes, now_s: float) -> bytes:
+        """Take bytes from the wire, in any pieces, and return what the robots send back."""
+
+    @abstractmethod
+    def wheels_mm_s(self, now_s: float) -> list[tuple[float, float]]:
+        """The speeds (left, right) that each robot's motors are set to."""
