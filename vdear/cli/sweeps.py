@@ -9,6 +9,10 @@ import vdear
 from vdear.cli import options
 from vdear.cli.output import report
 
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
 
 def sweep(
     experiment: options.ExperimentName,
@@ -22,6 +26,7 @@ def sweep(
     seed: options.Seed = 0,
     out: options.Out = None,
     workers: options.Workers = None,
+    scheduler: Scheduler = None,
     keep_runs: Annotated[bool, Option("--keep-runs", help="Keep each trial's record.")] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -36,6 +41,7 @@ def sweep(
             seed=seed,
             out=out,
             workers=workers,
+            scheduler=scheduler,
             keep_runs=keep_runs,
             progress=True,
         ),

@@ -3,13 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+from sim.errors import InputError
 from vdear.records.files import Summary
 from vdear.records.header import read_header
+from vdear.records.means import means_of
 from vdear.records.tables import Table, as_table, read_rows
 
 
 class Sweep:
-    """`rows` has a dict for each finished trial, and `results` is the same as columns."""
+    """`rows` has a dict for each trial that ran, and `results` is the same as columns.
+
+    A row whose `status` is not "completed" was cut short, at a limit on its steps for instance.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -18,8 +23,8 @@ class Sweep:
         self.rig: dict[str, Any] = self.header["rig"]
         self.seed: int = self.header["seed"]
         self.over: list[str] = self.header["over"]
-        self.rows = self._rows("results.csv")
-        self.failures = self._rows("failures.csv")
+        self.rows = read_results(folder)
+        self.failures = _rows(folder / "failures.csv")
 
     def __repr__(self) -> str:
         return f"Sweep({str(self.folder)!r}, {self.summary})"
@@ -29,13 +34,31 @@ class Sweep:
         return as_table(self.rows)
 
     @property
+    def means(self) -> Table:
+        """For each point, the mean of its completed trials as NAME, and its error as NAME_se."""
+        return as_table(means_of(self.rows, self.over))
+
+    @property
     def summary(self) -> Summary:
         return {
             "status": self.header["status"],
             "trials": len(self.rows),
+            "cut_short": sum(row["status"] != "completed" for row in self.rows),
             "failed": len(self.failures),
             "results": str(self.folder / "results.csv"),
         }
 
-    def _rows(self, name: str) -> list[Summary]:
-        return read_rows(self.folder / name) if (self.folder / name).exists() else []
+
+def read_results(folder: Path) -> list[Summary]:
+    path = folder / "results.csv"
+    rows = _rows(path)
+    if not all(isinstance(row.get("seed"), int) and "status" in row for row in rows):
+        raise InputError(
+            f"{path} has lost its seeds or its statuses, perhaps to a spreadsheet. Restore it "
+            "from a copy, or delete it to run the trials again."
+        )
+    return rows
+
+
+def _rows(path: Path) -> list[Summary]:
+    return read_rows(path) if path.exists() else []

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.errors import InputError
-from vdear.reading.text import read_bytes, read_text
+from vdear.reading.text import decode, read_bytes
 from vdear.records.files import Summary, Value, plain, replace_file
 
 Table = dict[str, NDArray[Any]]
@@ -38,8 +38,9 @@ def read_numbers(path: Path) -> Table:
 
 def read_rows(path: Path) -> list[Summary]:
     """Rows of numbers and text, less a last one that was cut short."""
-    text = read_text(path)
-    lines = list(csv.reader(io.StringIO(text[: text.rfind("\n") + 1])))
+    content = read_bytes(path)
+    # Cut before decoding, since a row can end in the middle of a character.
+    lines = list(csv.reader(io.StringIO(decode(content[: content.rfind(b"\n") + 1], str(path)))))
     for number, cells in enumerate(lines, 1):
         if cells and len(cells) != len(lines[0]):
             raise InputError(

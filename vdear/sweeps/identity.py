@@ -14,10 +14,9 @@ def fixed_settings(header: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
-    """A key that a later release has added is no difference: its default keeps old results."""
     old, new = fixed_settings(stored), fixed_settings(wanted)
-    changed = [key for key in old if old[key] != new.get(key)]
-    return [f"{key} was {old[key]}, not {new.get(key)}" for key in changed[:4]]
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    return [f"{key} was {old.get(key)}, not {new.get(key)}" for key in changed[:4]]
 
 
 def _flatten(value: Any, prefix: str) -> dict[str, Any]:

@@ -1,15 +1,18 @@
 """A sweep's folder while it is being written."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 import filelock
 
 from sim.errors import InputError
-from vdear.records.files import Summary, make_folder, write_yaml, writing
+from vdear.records.files import Summary, Value, make_folder, write_yaml, writing
 from vdear.records.header import new_header, read_header, store_attachments
-from vdear.records.tables import column_names, format_line, read_rows, write_rows
+from vdear.records.means import means_of
+from vdear.records.sweep import read_results
+from vdear.records.tables import column_names, format_line, write_rows
 from vdear.sweeps.identity import differences
 from vdear.sweeps.plan import Task
 from vdear.sweeps.work import Outcome
@@ -26,11 +29,11 @@ class Ledger:
         self._header: dict[str, Any] = new_header(tasks[0].setup, seed) | {"over": list(over)}
         self._lock = filelock.FileLock(folder / LOCK, timeout=0)
         self._rows: dict[object, Summary] = {}
-        self._failures: list[Summary] = []
+        self._failures = folder / "failures.csv"
         self._columns: list[str] = []
 
     def __enter__(self) -> Self:
-        begun = self._header_path.exists() or (self.folder / LOCK).exists()
+        begun = any(map(os.path.exists, (self._header_path, self.folder / LOCK)))
         make_folder(self.folder, must_be_empty=not begun)
         try:
             self._lock.acquire()
@@ -47,7 +50,8 @@ class Ledger:
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         try:
-            self._rewrite()
+            if rows := self._rewrite():
+                write_rows(self.folder / "means.csv", means_of(rows, self._header["over"]))
             status = "incomplete" if self.missing() else "completed"
             self._note("interrupted" if error is KeyboardInterrupt else status)
         finally:
@@ -59,34 +63,44 @@ class Ledger:
     def add(self, outcome: Outcome) -> None:
         row = outcome.row
         if outcome.failed:
-            self._failures.append(row)
-            write_rows(self.folder / "failures.csv", self._failures)
+            if not self._failures.exists():
+                _append(self._failures, row)
+            _append(self._failures, row.values())
             return
         self._rows[row["seed"]] = row
-        if not set(row) <= set(self._columns):
+        if set(row) <= set(self._columns):
+            _append(self._results, map(row.get, self._columns))
+        else:
             self._rewrite()
-            return
-        with writing(self._results), self._results.open("ab") as file:
-            file.write(format_line(map(row.get, self._columns)).encode())
 
     def _resume(self) -> None:
         if self._header_path.exists():
             stored = read_header(self._header_path)
-            if changed := differences(stored, self._header):
+            if changed := differences(self._with_new_keys(stored), self._header):
                 raise InputError(
                     f"{self.folder} holds a sweep with other settings: {'; '.join(changed)}. "
                     "Use the same to go on with it, or choose another --out."
                 )
             self._header = stored
-        if self._results.exists():
-            self._rows = {row["seed"]: row for row in read_rows(self._results)}
+        self._rows = {row["seed"]: row for row in read_results(self.folder)}
         self._note("unfinished")
         for setup in {id(task.setup): task.setup for task in self._tasks}.values():
             store_attachments(self.folder, setup)
-        (self.folder / "failures.csv").unlink(missing_ok=True)  # they are tried again
+        self._failures.unlink(missing_ok=True)  # they are tried again
         self._rewrite()
 
-    def _rewrite(self) -> None:
+    def _with_new_keys(self, stored: dict[str, Any]) -> dict[str, Any]:
+        """A sweep from before a key was added ran as that key's default does."""
+        setup, filled = self._tasks[0].setup, dict(stored)
+        for name, settings in (("experiment", setup.experiment), ("rig", setup.rig)):
+            added = self._header[name].keys() - stored[name].keys()
+            at_default = settings.model_dump(mode="json", include=added)
+            for key in settings.model_dump(include=added, exclude_defaults=True):
+                del at_default[key]
+            filled[name] = stored[name] | at_default
+        return filled
+
+    def _rewrite(self) -> list[Summary]:
         """In the order of the plan, so that the file does not show which worker was quicker."""
         planned = {
             task.seed: self._rows[task.seed] for task in self._tasks if task.seed in self._rows
@@ -96,6 +110,12 @@ class Ledger:
         self._columns = column_names(rows)
         if rows:
             write_rows(self._results, rows)
+        return rows
 
     def _note(self, status: str) -> None:
         write_yaml(self._header_path, self._header | {"status": status})
+
+
+def _append(path: Path, cells: Iterable[Value]) -> None:
+    with writing(path), path.open("ab") as file:
+        file.write(format_line(cells).encode())

@@ -1,18 +1,19 @@
 """Trials on this machine's cores."""
 
-import itertools
 import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from pathlib import Path
 
 import loky
 
 from vdear.sweeps.plan import Task
-from vdear.sweeps.work import Outcome, work
+from vdear.sweeps.work import Outcome, work, worker_died
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1"
@@ -23,25 +24,72 @@ def run_locally(
     tasks: Sequence[Task], runs: Path | None, workers: int | None
 ) -> Generator[Outcome, None, None]:
     """Outcomes as they finish. Workers are fresh processes that need no `__main__` guard."""
-    workers = min(workers or loky.cpu_count(), len(tasks))
-    if workers <= 1:
+    workers = workers or loky.cpu_count()
+    if workers == 1 or len(tasks) <= 1:
         yield from (work(task, runs) for task in tasks)
         return
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    crew = [_Worker() for _ in range(min(workers, len(tasks)))]
+    idle, waiting = crew.copy(), list(reversed(tasks))
+    running: dict[Future[Outcome], tuple[_Worker, Task]] = {}
+    second_tries: set[int] = set()
     try:
-        waiting = iter(tasks)
-        running: set[Future[Outcome]] = set()
-        while True:
-            room = 2 * workers - len(running)
-            running |= {pool.submit(work, task, runs) for task in itertools.islice(waiting, room)}
-            if not running:
-                return
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
+        while waiting or running:
+            while waiting and idle:
+                worker, task = idle.pop(), waiting.pop()
+                running[worker.begin(task, runs)] = worker, task
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                worker, task = running.pop(future)
+                idle.append(worker)
+                if not isinstance(future.exception(), BrokenExecutor):
+                    yield future.result()
+                elif task.seed in second_tries:
+                    yield worker_died(task)
+                else:
+                    second_tries.add(task.seed)
+                    waiting.append(task)
     finally:
-        pool.shutdown(kill_workers=True)
+        for worker in crew:
+            worker.end()
+
+
+class _Worker:
+    """A pool of one process, so that its death costs one trial and says which."""
+
+    def __init__(self) -> None:
+        self._pool = _new_pool()
+
+    def begin(self, task: Task, runs: Path | None) -> Future[Outcome]:
+        try:
+            with _ctrl_c_held():
+                future: Future[Outcome] = self._pool.submit(work, task, runs)
+        except BrokenExecutor:
+            self.end()
+            self._pool = _new_pool()
+            return self.begin(task, runs)
+        return future
+
+    def end(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+
+def _new_pool() -> loky.ProcessPoolExecutor:
+    return loky.ProcessPoolExecutor(
+        1, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process started in here does not hear Ctrl-C, even while it is still importing."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(parent: int) -> None:

@@ -1,7 +1,10 @@
 """The values of a swept key, from text such as `4:17`, `0:1:0.1` or `0,0.03`."""
 
 import re
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
+from itertools import islice
+from typing import cast
 
 from sim.errors import InputError
 
@@ -11,8 +14,12 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[\]{}]*[\]}])")
 
 def expand(key: str, values: object) -> list[object]:
     """Text is split and its ranges filled in. Anything else is one value, or a sequence."""
+    listed: list[object]
     if not isinstance(values, str):
-        listed = list(values) if hasattr(values, "__iter__") else [values]
+        several = isinstance(values, Iterable) and not isinstance(values, Mapping)
+        listed = (
+            list(islice(cast(Iterable[object], values), MAX_TRIALS + 1)) if several else [values]
+        )
     else:
         parts = [part.strip() for part in _COMMA_OUTSIDE_BRACKETS.split(values) if part.strip()]
         listed = [value for part in parts for value in _range(key, part)]

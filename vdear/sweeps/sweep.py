@@ -1,7 +1,9 @@
 """`vdear.sweep`."""
 
-from collections.abc import Mapping
-from contextlib import closing
+import logging
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from sim.errors import InputError
@@ -17,7 +19,11 @@ from vdear.running.progress import progress_bar
 from vdear.sweeps.identity import fixed_settings
 from vdear.sweeps.ledger import Ledger
 from vdear.sweeps.local import run_locally
-from vdear.sweeps.plan import plan
+from vdear.sweeps.plan import Task, plan
+from vdear.sweeps.work import Outcome
+
+# Takes the trials and the folder for their records, if any, and gives outcomes in any order.
+Executor = Callable[[Sequence[Task], Path | None], Generator[Outcome, None, None]]
 
 
 def sweep(
@@ -30,6 +36,7 @@ def sweep(
     seed: int = 0,
     out: str | Path | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     keep_runs: bool = False,
     progress: bool = False,
 ) -> Sweep:
@@ -37,6 +44,7 @@ def sweep(
 
     Values are a sequence, or text such as "4:17" or "0,0.03". Trials that the folder holds
     already are not run again. A trial that fails is listed in the record's `failures`.
+    `scheduler` is the address of a Dask scheduler, whose workers then run the trials.
     `keep_runs` keeps each trial's whole record, in runs/SEED. Other arguments are as for `run`.
     """
     over, seed = over or {}, whole_number("--seed", seed, 0)
@@ -44,6 +52,8 @@ def sweep(
         raise InputError(f"{both[0]} is both set and swept. Keep one of --set and --over.")
     if workers is not None:
         whole_number("--workers", workers, 1)
+        if scheduler is not None:
+            raise InputError("With --scheduler, Dask's workers run the trials. Drop --workers.")
     draft = Draft.read(experiment, rig).with_values(set)
     tasks = plan(draft, over, whole_number("--repeats", repeats, 1), seed)
     if out is None:
@@ -51,15 +61,46 @@ def sweep(
         out = RUNS / f"{draft.name}-sweep-{derive_seed(0, fixed) % 16**6:06x}"
     folder = Path(out)
     try:
-        with Interrupts(at_once=True), Ledger(folder, tasks, list(over), seed) as ledger:
+        with (
+            Interrupts(at_once=True),
+            _executor(workers, scheduler) as execute,
+            Ledger(folder, tasks, list(over), seed) as ledger,
+        ):
             missing = ledger.missing()
             label = f"Running {len(missing)} of {len(tasks)} trials of {draft.name}"
-            outcomes = run_locally(missing, folder / "runs" if keep_runs else None, workers)
+            outcomes = execute(missing, folder / "runs" if keep_runs else None)
             with progress_bar(label, progress) as bar, closing(outcomes):
                 for done, outcome in enumerate(outcomes, 1):
                     ledger.add(outcome)
                     if bar:
                         bar(done / len(missing))
     except KeyboardInterrupt:
+        if not (folder / "sweep.yaml").exists():
+            raise
         raise Interrupted(Sweep(folder)) from None
-    return Sweep(folder)
+    record = Sweep(folder)
+    _warn_of_doubtful_rows(record)
+    return record
+
+
+@contextmanager
+def _executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
+    """Whatever it needs is checked on entry, before the sweep's folder is touched."""
+    if scheduler is None:
+        yield partial(run_locally, workers=workers)
+        return
+    from vdear.sweeps.cluster import connection, run_on_cluster
+
+    with connection(scheduler) as client:
+        yield partial(run_on_cluster, client=client)
+
+
+def _warn_of_doubtful_rows(record: Sweep) -> None:
+    warn, among = logging.getLogger("vdear").warning, f"of {len(record.rows)} trials"
+    if count := record.summary["cut_short"]:
+        warn(f"{count} {among} were cut short (see `status`), and are left out of means.csv.")
+    if count := sum(row.get("settled") is False for row in record.rows):
+        warn(
+            f"{count} {among} have not settled (see `settled`), so their own errors are too "
+            "small. Raise warmup_steps and steps, or take the errors from --repeats."
+        )

@@ -22,6 +22,11 @@ def failure(task: Task, error: BaseException) -> Outcome:
     return Outcome(task.labels | {"error": f"{type(error).__name__}: {error}"}, failed=True)
 
 
+def worker_died(task: Task) -> Outcome:
+    cause = "it keeps killing its worker. It may need more memory than the worker has."
+    return failure(task, ChildProcessError(cause))
+
+
 def work(task: Task, runs: Path | None) -> Outcome:
     """Run a trial, and keep its whole record under `runs` if that is given."""
     try:
@@ -33,7 +38,15 @@ def work(task: Task, runs: Path | None) -> Outcome:
         trial = Trial(task.seed, task.setup.rig, writer)
         summary = perform(task.setup, trial)
     except Exception as error:
+        if _hides_interrupt(error):
+            raise KeyboardInterrupt from None
         return failure(task, error)
     if trial.fault:
         return failure(task, trial.fault)
     return Outcome(task.labels | plain(summary) | task.labels)
+
+
+def _hides_interrupt(error: BaseException) -> bool:
+    """numba turns a Ctrl-C that arrives as a kernel returns into a SystemError."""
+    cause = error.__cause__
+    return cause is not None and (isinstance(cause, KeyboardInterrupt) or _hides_interrupt(cause))

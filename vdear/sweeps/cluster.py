@@ -1,0 +1,96 @@
+"""Trials on the workers of a Dask scheduler."""
+
+import itertools
+import logging
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import vdear
+from hardware.errors import DeviceError
+from sim.errors import InputError
+from vdear.sweeps.plan import Task
+from vdear.sweeps.work import Outcome, failure, work, worker_died
+
+try:
+    import distributed
+except ImportError:
+    raise InputError(
+        "--scheduler needs Dask. Install vdear's extra `cluster`, or run: pip install distributed"
+    ) from None
+
+CONNECT_S = 10.0
+# Enough to keep thousands of workers busy, and few enough for the scheduler's memory.
+MOST_SUBMITTED = 10_000
+SUBMITTED_TOGETHER = 500
+
+
+@contextmanager
+def connection(address: str) -> Iterator[Any]:
+    """A Dask client, which withdraws the unfinished trials when it closes."""
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers there ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints, as tcp://HOST:PORT."
+        ) from error
+    with client:
+        yield client
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], runs: Path | None, client: Any
+) -> Generator[Outcome, None, None]:
+    """Outcomes as they finish. The scheduler gives a lost worker's trials to the others."""
+    address = client.scheduler.address
+    if tasks and not client.nthreads():
+        logging.getLogger("vdear").warning(
+            f"Waiting for workers. Start some with: dask worker {address} --nthreads 1"
+        )
+    waiting = iter(tasks)
+    submitted: dict[Any, Task] = {}
+    finished = distributed.as_completed(loop=client.loop)
+    try:
+        for _ in tasks:
+            while len(submitted) <= MOST_SUBMITTED - SUBMITTED_TOGETHER and (
+                batch := list(itertools.islice(waiting, SUBMITTED_TOGETHER))
+            ):
+                futures = client.map(
+                    _trial,
+                    batch,
+                    runs=runs and runs.resolve(),
+                    version=vdear.__version__,
+                    pure=False,
+                )
+                submitted |= dict(zip(futures, batch, strict=True))
+                finished.update(futures)
+            future = next(finished)
+            yield _outcome(future, submitted.pop(future), client)
+    except CancelledError as error:
+        raise DeviceError(
+            f"The Dask scheduler at {address} has gone, or has dropped the sweep. The finished "
+            "trials are kept, and the same command goes on from them."
+        ) from error
+
+
+def _outcome(future: Any, task: Task, client: Any) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except distributed.KilledWorker:
+        return worker_died(task)
+    except Exception as error:
+        if isinstance(error, CancelledError) or client.status != "running":
+            raise CancelledError from error
+        return failure(task, error)
+    return outcome
+
+
+def _trial(task: Task, runs: Path | None, version: str) -> Outcome:
+    if vdear.__version__ != version:
+        raise InputError(f"a worker has vdear {vdear.__version__}. Install {version} on all.")
+    return work(task, runs)
