@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
+from sim.errors import InputError
 from sim.robots.chassis import Chassis
 
 Wheels = tuple[float, float]
@@ -33,12 +34,19 @@ class Driver(ABC):
     baud: ClassVar[int] = 115_200
     stop_bits: ClassVar[int] = 1
     robots_per_port: ClassVar[int] = 1
+    # Set where a robot's id is also its address on the wire.
+    highest_id: ClassVar[int | None] = None
     senses_light: ClassVar[bool] = False
     # The link calls `poll` this often, or with each command if that is rarer.
     poll_every_s: ClassVar[float] = 0.1
 
     def __init__(self, robots: Sequence[int]) -> None:
         self.robots = tuple(robots)
+        if self.highest_id is not None and max(robots, default=0) > self.highest_id:
+            raise InputError(
+                f"Robot {max(robots)} cannot be addressed: its driver takes ids up to "
+                f"{self.highest_id}. Give it a marker with a lower id."
+            )
 
     @abstractmethod
     def greet(self) -> bytes:
@@ -54,7 +62,7 @@ class Driver(ABC):
 
     @abstractmethod
     def poll(self) -> bytes:
-        """Ask for a sign of life."""
+        """Ask for a sign of life. Empty if commands have been asking for one already."""
 
     @abstractmethod
     def receive(self, data: bytes) -> list[Reply]:

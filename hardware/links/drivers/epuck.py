@@ -5,12 +5,14 @@ reply that ends in a line break cannot put later replies out of step.
 """
 
 import math
+import re
 import struct
 from collections.abc import Sequence
 
 from hardware.links.drivers.base import Driver, Reply, Wheels
+from hardware.links.drivers.battery import LowBattery
 from hardware.links.drivers.dither import Dither
-from hardware.links.drivers.lines import LineSplitter
+from hardware.links.drivers.lines import ASK_VERSIONS, KHEPERA_VERSION, LineSplitter
 from sim.robots.chassis import Chassis
 
 MM_PER_STEP = 0.1288
@@ -20,6 +22,9 @@ EPUCK1_TICKS, EPUCK2_TICKS = 10_000, 50_000
 # Zeros end any binary command, and a carriage return any line. A line feed must never follow it:
 # the firmware would take that as the start of a line, and swallow the next binary command.
 RECOVER_AND_STOP = bytes(40) + b"\rS\r"
+LOW_BATTERY_PERCENT = 10
+BATTERY_PERCENT = re.compile(r"b,\d+ \((\d{1,3})%\)")
+IS_A_KHEPERA = "it answers as a Khepera, not an e-puck. Set driver: khepera2, or correct its port."
 
 
 def encode_speeds(left_steps_s: int, right_steps_s: int) -> bytes:
@@ -34,18 +39,16 @@ class EpuckDriver(Driver):
     def __init__(self, robots: Sequence[int]) -> None:
         super().__init__(robots)
         self._lines = LineSplitter()
-        self._dithers = [Dither(self.chassis.max_speed_mm_s) for _ in range(2)]
+        self._dither = Dither(self._nearest, self.chassis.max_speed_mm_s)
+        self._low_battery = LowBattery()
         self._ticks_per_s = EPUCK1_TICKS
+        self._is_epuck = self._is_khepera = False
 
     def greet(self) -> bytes:
-        return RECOVER_AND_STOP + b"V\r"
+        return RECOVER_AND_STOP + ASK_VERSIONS
 
     def drive(self, wheels_mm_s: Sequence[Wheels]) -> bytes:
-        left, right = (
-            dither.command(speed, self._nearest)
-            for dither, speed in zip(self._dithers, wheels_mm_s[0], strict=True)
-        )
-        return encode_speeds(left, right)
+        return encode_speeds(*self._dither.commands(wheels_mm_s[0]))
 
     def halt(self) -> bytes:
         return RECOVER_AND_STOP + encode_speeds(0, 0)
@@ -54,20 +57,34 @@ class EpuckDriver(Driver):
         return b"b\r"
 
     def receive(self, data: bytes) -> list[Reply]:
-        replies = []
-        for line in self._lines.feed(data):
-            if line.startswith("v,"):
-                self._ticks_per_s = EPUCK2_TICKS if "Version 2." in line else EPUCK1_TICKS
-                replies.append(Reply(self.robots[0], identity=line[2:]))
-            elif line.startswith(("b,", "z,")):  # builds without a battery command say so
-                replies.append(Reply(self.robots[0]))
-        return replies
+        return [reply for line in self._lines.lines(data) if (reply := self._reply(line))]
+
+    def _reply(self, line: str) -> Reply | None:
+        robot = self.robots[0]
+        if KHEPERA_VERSION.fullmatch(line) and not self._is_epuck:
+            self._is_khepera = True
+            return Reply(robot, stranger=IS_A_KHEPERA)
+        if self._is_khepera:
+            return None
+        if line.startswith("v,"):
+            self._is_epuck = True
+            self._ticks_per_s = EPUCK2_TICKS if "Version 2." in line else EPUCK1_TICKS
+            return Reply(robot, identity=f"e-puck, {line[2:]}")
+        if percent := BATTERY_PERCENT.fullmatch(line):
+            return self._battery(f"{percent[1]}%", int(percent[1]) < LOW_BATTERY_PERCENT)
+        if line in ("b,0", "b,1"):  # all that hardware before 1.3 can tell
+            return self._battery("low" if line == "b,0" else "good", line == "b,0")
+        # Builds without a battery command take it for the body LED's, or do not know it.
+        return Reply(robot) if line == "b" or line.startswith(("b,", "z,")) else None
+
+    def _battery(self, charge: str, reads_low: bool) -> Reply:
+        low = self._low_battery.confirmed(reads_low)
+        return Reply(self.robots[0], battery=charge, battery_low=low)
 
     def _nearest(self, speed_mm_s: float) -> tuple[int, float]:
         wanted, ticks = abs(speed_mm_s) / MM_PER_STEP, self._ticks_per_s
-        if wanted < 0.5:
+        if (plain := round(wanted)) == 0:
             return 0, 0.0
-        plain = round(wanted)
         slower = max(ticks // (ticks // plain + 1), 1)
         made = {command: ticks / (ticks // command) for command in (plain, slower)}
         command = min(made, key=lambda candidate: abs(made[candidate] - wanted))

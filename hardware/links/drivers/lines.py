@@ -1,13 +1,28 @@
-"""Replies that are lines of text."""
+"""Replies that end in a delimiter, and the lines by which robots that talk in text differ."""
 
-MAX_LINE_BYTES = 256
+import re
+
+MAX_PIECE_BYTES = 256
+# The e-puck and the Khepera II share their speed command, with units 62 times apart, so both
+# drivers ask both robots' questions. Each robot answers only its own with a version.
+ASK_VERSIONS = b"B\rV\r"
+KHEPERA_VERSION = re.compile(r"b,(\d[\d.]*),(\d[\d.]*)")
 
 
-class LineSplitter:
-    def __init__(self) -> None:
+class Splitter:
+    def __init__(self, delimiter: bytes) -> None:
+        self._delimiter = delimiter
         self._unfinished = b""
 
-    def feed(self, data: bytes) -> list[str]:
-        *lines, rest = (self._unfinished + data).split(b"\n")
-        self._unfinished = rest[-MAX_LINE_BYTES:]
-        return [line.decode("ascii", "replace").strip() for line in lines]
+    def pieces(self, data: bytes) -> list[bytes]:
+        *pieces, rest = (self._unfinished + data).split(self._delimiter)
+        self._unfinished = rest[-MAX_PIECE_BYTES:]
+        return pieces
+
+
+class LineSplitter(Splitter):
+    def __init__(self) -> None:
+        super().__init__(b"\n")
+
+    def lines(self, data: bytes) -> list[str]:
+        return [line.decode("ascii", "replace").strip() for line in self.pieces(data)]

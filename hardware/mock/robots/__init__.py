@@ -1,9 +1,16 @@
 """Robot firmware as seen from the wire, written apart from the drivers that it tests."""
 
 from hardware.mock.robots.base import Emulator
-from hardware.mock.robots.epuck import EpuckFirmware
+from hardware.mock.robots.epuck import Epuck2Firmware, EpuckFirmware
+from hardware.mock.robots.khepera import Khepera2Firmware
+from hardware.mock.robots.pololu import ThreePiFirmware
+from hardware.mock.robots.radio import RadioFirmware
 
 # By the name of the driver that speaks to each.
 EMULATORS: dict[str, type[Emulator]] = {
     "epuck": EpuckFirmware,
+    "epuck2": Epuck2Firmware,
+    "khepera2": Khepera2Firmware,
+    "3pi": ThreePiFirmware,
+    "vdear": RadioFirmware,
 }

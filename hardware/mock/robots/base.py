@@ -1,5 +1,6 @@
 """What the virtual lab asks of the robots on one port."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
@@ -10,6 +11,8 @@ class Emulator(ABC):
 
     wheel_base_mm: ClassVar[float]
     diameter_mm: ClassVar[float]
+    # The speed that friction takes from motors with no speed loop. The lab may set another.
+    dead_band_mm_s: float = 0.0
 
     def __init__(self, robots: Sequence[int]) -> None:
         self.robots = tuple(robots)
@@ -23,3 +26,6 @@ class Emulator(ABC):
     @abstractmethod
     def wheels_mm_s(self, now_s: float) -> list[tuple[float, float]]:
         """The speeds (left, right) that each robot's motors are set to."""
+
+    def _less_dead_band(self, speed_mm_s: float) -> float:
+        return math.copysign(max(abs(speed_mm_s) - self.dead_band_mm_s, 0.0), speed_mm_s)

@@ -15,10 +15,11 @@ class EpuckFirmware(Emulator):
 
     wheel_base_mm = 53.0
     diameter_mm = 70.0
+    _version = "1.2.2 August 2008"
+    _max_steps_per_s, _ticks_per_s = 1000, 10_000
 
-    def __init__(self, robots: Sequence[int], model: int = 1) -> None:
+    def __init__(self, robots: Sequence[int]) -> None:
         super().__init__(robots)
-        self._model = model
         self._requested = [0, 0]
         self._steps_per_s = [0, 0]
         self._output = b""
@@ -36,11 +37,10 @@ class EpuckFirmware(Emulator):
         return output
 
     def _made_mm_s(self, steps_per_s: int) -> float:
-        limit, ticks_per_s = (1000, 10_000) if self._model == 1 else (1100, 50_000)
         if steps_per_s == 0:
             return 0.0
-        period_ticks = ticks_per_s // min(abs(steps_per_s), limit)
-        return math.copysign(ticks_per_s / period_ticks * MM_PER_STEP, steps_per_s)
+        period_ticks = self._ticks_per_s // min(abs(steps_per_s), self._max_steps_per_s)
+        return math.copysign(self._ticks_per_s / period_ticks * MM_PER_STEP, steps_per_s)
 
     def _read(self) -> Generator[None, int, None]:
         while True:
@@ -85,6 +85,12 @@ class EpuckFirmware(Emulator):
         if letter == "E":
             return "e,{},{}".format(*self._requested)
         if letter == "V":
-            version = "1.2.2 August 2008" if self._model == 1 else "2.0 January 2018"
-            return f"v,Version {version} GCtronic\r\nHW version: FFF7"
-        return "b,2600 (85%)" if letter == "b" else "z,Command not found"
+            return f"v,Version {self._version} GCtronic\r\nHW version: FFF7"
+        if letter == "b":
+            return f"b,{2070 + round(490 * self.battery[0])} ({self.battery[0]:.0%})"
+        return "b" if letter == "B" else "z,Command not found"
+
+
+class Epuck2Firmware(EpuckFirmware):
+    _version = "2.0 January 2018"
+    _max_steps_per_s, _ticks_per_s = 1100, 50_000
