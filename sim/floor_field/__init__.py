@@ -1,0 +1,1 @@
+"""The floor field automaton: people on square cells, led by a static and a dynamic field."""

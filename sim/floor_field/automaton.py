@@ -1,0 +1,168 @@
+"""The floor field automaton (Schadschneider 2001; Nishinari et al. 2006, section 3)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.arrays import Bools, Floats, Ints
+from sim.floor_field import start
+from sim.floor_field.choice import BLOCK
+from sim.floor_field.lattice import MOVES, Lattice
+from sim.floor_field.model import Group, Rule
+from sim.floor_field.state import INSIDE, PEOPLE, STEP, Crowd, Footprints, Register
+from sim.floor_field.static import static_field
+from sim.floor_field.stepping import run_steps
+from sim.seeds import derive_seed, stream
+
+
+class FloorField:
+    """A crowd in a room. Steps give the same result one at a time as in bulk.
+
+    Arrays over the floor are [row, column], with row 0 at the bottom. Arrays over people have an
+    entry for everyone so far, and a person keeps the same index.
+
+    walls: true where there is wall.
+    exits: the number of the exit at each place, from 1, and 0 elsewhere.
+    static_field, dynamic_field: S and D, as [species, row, column]. D changes in place.
+    """
+
+    def __init__(self, lattice: Lattice, groups: Sequence[Group], rule: Rule, seed: int) -> None:
+        self.lattice, self.walls = lattice, lattice.walls
+        self.exits: Ints = np.maximum.reduce([group.exits for group in groups])
+        self.static_field: Floats = np.array([static_field(lattice, group) for group in groups])
+        self._field = start.continuous_trace(lattice, len(groups), rule) if rule.continuous else None
+        self.dynamic_field = self._field.values if self._field else np.zeros_like(self.static_field)
+        self._ground = start.lay_ground(lattice, groups, self.static_field, rule)
+        self._crowd, self._register = start.place(groups, stream(seed, "places"))
+        self._cells = start.occupy(self._ground, self._crowd, self.dynamic_field)
+        self._numbers = start.numbers_of(rule, self._ground)
+        self._seed = derive_seed(seed, "moves")
+        self._footprints = Footprints(
+            np.zeros((len(groups), 0), np.uint32), np.zeros(len(groups), np.int64)
+        )
+        self._counts = np.array([0, len(self._crowd.cell), len(self._crowd.cell)], np.int64)
+        self._moves_made = np.zeros((len(groups), len(MOVES)), np.int64)
+        self._scratch = (
+            np.zeros((rule.neighbours + 1, BLOCK)),
+            np.zeros((3, BLOCK)),
+            np.zeros(len(groups)),
+        )
+        stays = any(not g.exits.any() and (g.count or g.placed.any()) for g in groups)
+        self.endless: bool = stays or self._numbers.inflow_steps == math.inf or any(
+            self._numbers.inflow_steps and g.entrances.any() and not g.exits.any() for g in groups
+        )
+
+    def advance(self, steps: int = 1) -> int:
+        """Run on, but no further than `finished`. Returns the number of steps made."""
+        first = self.step
+        while self.step < first + steps and not self.finished:
+            self._make_room()
+            if self._field:
+                self._field.advance(1)
+            run_steps(
+                self._ground,
+                self._cells,
+                self._crowd,
+                self._register,
+                self._footprints,
+                self._counts,
+                self._moves_made,
+                self._numbers,
+                self._seed,
+                self.step + 1 if self._field else first + steps,
+                *self._scratch,
+            )
+        return self.step - first
+
+    @property
+    def step(self) -> int:
+        """How many steps have been made."""
+        return int(self._counts[STEP])
+
+    @property
+    def inside(self) -> int:
+        """How many people are in the room."""
+        return int(self._counts[INSIDE])
+
+    @property
+    def finished(self) -> bool:
+        """Whether everyone has left, and nobody else will come."""
+        return not self.inside and self.step >= self._numbers.inflow_steps
+
+    @property
+    def cells(self) -> Ints:
+        """Each person's (column, row). Those who have left keep the exit cell that they took."""
+        cells = self._so_far(self._register.exit_cell)
+        cells[self._crowd.person[: self.inside]] = self._crowd.cell[: self.inside]
+        return self._columns_and_rows(cells)
+
+    @property
+    def left(self) -> Bools:
+        return self.left_step >= 0
+
+    @property
+    def left_step(self) -> Ints:
+        """The step at whose end each person was gone; -1 for those inside."""
+        return self._so_far(self._register.left_step)
+
+    @property
+    def entered_step(self) -> Ints:
+        return self._so_far(self._register.entered_step)
+
+    @property
+    def species(self) -> Ints:
+        """Each person's group, from 0."""
+        return self._so_far(self._register.species)
+
+    @property
+    def exit_taken(self) -> Ints:
+        """The number of each person's exit; 0 for those inside."""
+        columns, rows = self.cells.T
+        return np.where(self.left, self.exits[rows, columns], 0)
+
+    @property
+    def visits(self) -> Ints:
+        """How many steps were begun at each place."""
+        return self._cells.visits.reshape(self.walls.shape).copy()
+
+    @property
+    def displacement(self) -> Ints:
+        """[species, (x, y)]: the sum of all moves so far, in cells."""
+        return self._moves_made @ MOVES
+
+    @property
+    def work_a_step(self) -> int:
+        """About how many people, footprints and cells the next step will update."""
+        area = self.dynamic_field.size if self._field else self._ground.entrances.size
+        return self.inside + int(self._footprints.counts.sum()) + area + 1
+
+    def present(self) -> tuple[Ints, Ints, Ints]:
+        """The indices, (column, row) and species of those inside, in order of index."""
+        slots = np.argsort(self._crowd.person[: self.inside])
+        person, cell, species = (values[slots].astype(np.int64) for values in self._crowd[:3])
+        return person, self._columns_and_rows(cell), species
+
+    def _so_far(self, values: Ints) -> Ints:
+        return values[: self._counts[PEOPLE]].copy()
+
+    def _columns_and_rows(self, cells: Ints) -> Ints:
+        return np.column_stack(np.divmod(cells, self.walls.shape[1])[::-1])
+
+    def _make_room(self) -> None:
+        """Lengthen the lists that the next step could overfill."""
+        people = int(self._counts[PEOPLE]) + self._ground.entrances.size
+        if people > self._register.species.size:
+            self._crowd = Crowd(*(_longer(values, 2 * people) for values in self._crowd))
+            self._register = Register(*(_longer(values, 2 * people) for values in self._register))
+        cells, counts = self._footprints
+        if (footprints := max(counts.tolist()) + self.inside) > cells.shape[1]:
+            self._footprints = Footprints(_longer(cells, 2 * footprints), counts)
+
+
+def _longer(values: NDArray[Any], length: int) -> NDArray[Any]:
+    longer = np.zeros((*values.shape[:-1], length), values.dtype)
+    longer[..., : values.shape[-1]] = values
+    return longer

@@ -1,0 +1,96 @@
+"""The state before the first step."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sim.arrays import Floats, Ints
+from sim.field.field import Channel, Field
+from sim.field.grid import Grid
+from sim.floor_field.lattice import Lattice
+from sim.floor_field.model import Group, Rule
+from sim.floor_field.state import Cells, Crowd, Ground, Numbers, Register
+from sim.floor_field.static import fixed_log_weights
+
+
+def placing_order(groups: Sequence[Group]) -> list[int]:
+    """Those with the least choice go first."""
+    return sorted(range(len(groups)), key=lambda n: groups[n].starts.sum())
+
+
+def place(groups: Sequence[Group], rng: np.random.Generator) -> tuple[Crowd, Register]:
+    """People are numbered by their cells: from the bottom row up, and from left to right."""
+    who = np.full(groups[0].starts.size, -1)
+    for species, group in enumerate(groups):
+        who[group.placed.ravel()] = species
+    for species in placing_order(groups):
+        free = np.flatnonzero(groups[species].starts.ravel() & (who < 0))
+        who[rng.choice(free, groups[species].count, replace=False)] = species
+    cells = np.flatnonzero(who >= 0)
+    count = len(cells)
+    crowd = Crowd(
+        person=np.arange(count, dtype=np.uint32),
+        cell=cells.astype(np.uint32),
+        species=who[cells].astype(np.uint8),
+        move=np.zeros(count, np.uint8),
+        odds=np.zeros(count),
+        movers=np.zeros(count, np.uint32),
+        rivals=np.zeros(count, np.uint32),
+    )
+    never: Ints = np.full(count, -1)
+    return crowd, Register(who[cells], np.zeros(count, np.int64), never, never.copy())
+
+
+def lay_ground(lattice: Lattice, groups: Sequence[Group], fields: Floats, rule: Rule) -> Ground:
+    targets = lattice.targets(rule.neighbours)
+    log_weights = np.empty((len(groups), *targets.shape), np.float32)
+    for species, group in enumerate(groups):
+        log_weights[species] = fixed_log_weights(lattice, targets, group, fields[species], rule)
+    entrances = np.flatnonzero(sum(group.entrances for group in groups))
+    shares = np.column_stack([group.entrances.ravel()[entrances] for group in groups]).cumsum(1)
+    return Ground(
+        targets,
+        lattice.overlaps(),
+        log_weights,
+        np.array([group.exits.ravel() for group in groups], np.int32),
+        lattice.fits.ravel(),
+        entrances.astype(np.uint32),
+        rule.inflow * shares / shares[:, -1:],
+    )
+
+
+def occupy(ground: Ground, crowd: Crowd, trace: Floats) -> Cells:
+    size = ground.fits.size
+    ruled_out = np.concatenate([crowd.cell, ground.overlaps[crowd.cell].ravel()])
+    return Cells(
+        trace.reshape(len(trace), size),
+        bodies=np.bincount(ruled_out, minlength=size + 1).astype(np.uint8),
+        claims=np.zeros(size + 1, np.uint8),
+        earliest=np.full(size + 1, math.inf),
+        visits=np.zeros(size, np.int64),
+    )
+
+
+def continuous_trace(lattice: Lattice, species: int, rule: Rule) -> Field:
+    """In cells and steps, fading and spreading as fast as footprints do on average."""
+    rows, columns = lattice.walls.shape
+    decay = -math.log1p(-rule.decay) if rule.decay < 1 else math.inf
+    grid = Grid(0.0, 0.0, 1.0, columns, rows, lattice.periodic_x, lattice.periodic_y)
+    return Field(grid, [Channel(decay, rule.diffusion / 4)] * species, ~lattice.fits)
+
+
+def numbers_of(rule: Rule, ground: Ground) -> Numbers:
+    return Numbers(
+        k_dynamic=float(rule.k_dynamic),
+        k_inertia=float(rule.k_inertia),
+        k_standing=float(rule.k_inertia * rule.standing_is_direction),
+        diffusion=float(rule.diffusion),
+        decay=float(rule.decay),
+        friction=float(rule.friction),
+        trace_cap=float(rule.trace_cap),
+        inflow_steps=float(rule.inflow_steps if ground.arrival_below.any() else 0),
+        linear=rule.form == "linear",
+        hopping=rule.form == "hopping",
+        continuous=rule.continuous,
+    )
