@@ -33,7 +33,9 @@ class FloorField:
         self.lattice, self.walls = lattice, lattice.walls
         self.exits: Ints = np.maximum.reduce([group.exits for group in groups])
         self.static_field: Floats = np.array([static_field(lattice, group) for group in groups])
-        self._field = start.continuous_trace(lattice, len(groups), rule) if rule.continuous else None
+        self._field = (
+            start.continuous_trace(lattice, len(groups), rule) if rule.continuous else None
+        )
         self.dynamic_field = self._field.values if self._field else np.zeros_like(self.static_field)
         self._ground = start.lay_ground(lattice, groups, self.static_field, rule)
         self._crowd, self._register = start.place(groups, stream(seed, "places"))
@@ -51,8 +53,13 @@ class FloorField:
             np.zeros(len(groups)),
         )
         stays = any(not g.exits.any() and (g.count or g.placed.any()) for g in groups)
-        self.endless: bool = stays or self._numbers.inflow_steps == math.inf or any(
-            self._numbers.inflow_steps and g.entrances.any() and not g.exits.any() for g in groups
+        self.endless: bool = (
+            stays
+            or self._numbers.inflow_steps == math.inf
+            or any(
+                self._numbers.inflow_steps and g.entrances.any() and not g.exits.any()
+                for g in groups
+            )
         )
 
     def advance(self, steps: int = 1) -> int:
@@ -149,7 +156,9 @@ class FloorField:
         return values[: self._counts[PEOPLE]].copy()
 
     def _columns_and_rows(self, cells: Ints) -> Ints:
-        return np.column_stack(np.divmod(cells, self.walls.shape[1])[::-1])
+        rows, columns = np.divmod(cells, self.walls.shape[1])
+        both: Ints = np.column_stack([columns, rows])
+        return both
 
     def _make_room(self) -> None:
         """Lengthen the lists that the next step could overfill."""

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 MODELS = {
     "robot-ring": "vdear.models.robot_ring.experiment:RobotRing",
     "ant-trail": "vdear.models.ant_trail.experiment:AntTrailExperiment",
+    "floor-field": "vdear.models.floor_field.experiment:FloorFieldExperiment",
 }
 
 

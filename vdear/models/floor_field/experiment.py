@@ -1,0 +1,103 @@
+"""A trial of `floor-field`."""
+
+import functools
+import sys
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+import pydantic
+from scipy import ndimage
+
+from hardware.settings import SettingError
+from sim.floor_field.automaton import FloorField
+from vdear.models.base import Experiment
+from vdear.models.floor_field.keys import FloorFieldKeys, Steps
+from vdear.models.floor_field.recording import Trajectories, centres_mm, save_results
+from vdear.models.floor_field.summary import Traffic, evacuation_summary
+from vdear.records.files import Summary
+from vdear.running.trial import Trial
+from vdear.view.scene import Landmark, Scene
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+UPDATES_A_REPORT = 3_000_000
+MAX_STEPS_A_REPORT = 2_000
+# The dynamic field that a viewer sees brightest.
+FULL_TRACE = 4
+
+
+class FloorFieldExperiment(FloorFieldKeys, Experiment):
+    """People on square cells, who follow a static field and each other's footprints."""
+
+    model: Literal["floor-field"]
+    warmup_steps: Steps = 0
+    """Steps before the speed along headings and the lanes are measured."""
+    trajectories: bool | None = None
+    """Whether to write trajectories.csv. If left out: up to 5,000 people and ten million rows."""
+
+    @pydantic.model_validator(mode="after")
+    def _check_warmup(self) -> Self:
+        if self.warmup_steps >= self.max_steps:
+            raise SettingError(
+                "warmup_steps",
+                f"max_steps is {self.max_steps}, so nothing would be measured. Make it smaller.",
+            )
+        return self
+
+    def run(self, trial: Trial) -> Summary:
+        crowd, traffic = self.automaton(trial.seed), Traffic(self, self.warmup_steps)
+        trajectories = Trajectories(self, trial.record, self.trajectories)
+        scene, at_start = functools.partial(self._scene, crowd), crowd.inside
+        while True:
+            traffic.look(crowd)
+            trajectories.add(crowd)
+            share = crowd.step / self.max_steps
+            if at_start and not crowd.endless:
+                share = max(share, 1 - crowd.inside / at_start)
+            going = trial.watch.report(share, crowd.step * self.step_s, scene)
+            if not going or crowd.finished or crowd.step == self.max_steps:
+                break
+            stride = min(UPDATES_A_REPORT // crowd.work_a_step + 1, MAX_STEPS_A_REPORT)
+            if trajectories.on or trial.watch.live:
+                stride = 1
+            due = min(self.max_steps - crowd.step, traffic.steps_to_next_look(crowd.step))
+            crowd.advance(int(min(stride, due)))
+        trajectories.flush()
+        if trial.record:
+            save_results(trial.record, self, crowd)
+        summary = evacuation_summary(self, crowd) | traffic.summary(crowd)
+        if going and not (crowd.finished or crowd.endless):
+            print(
+                f"The run reached max_steps ({self.max_steps}) with {crowd.inside} people still "
+                "inside, so it has no evacuation time. Raise max_steps to let them finish.",
+                file=sys.stderr,
+            )
+            return {"status": "max_steps"} | summary
+        return summary
+
+    def draw(self, run: "Run") -> None:
+        from vdear.models.floor_field.figures import draw_run
+
+        draw_run(run, self.lattice_mm)
+
+    def _scene(self, crowd: FloorField) -> Scene:
+        _, cells, species = crowd.present()
+        rows, columns = crowd.walls.shape
+        doors = []
+        for number, box in enumerate(ndimage.find_objects(crowd.exits), 1):
+            if box:
+                middle = np.array([(span.start + span.stop - 1) / 2 for span in box[::-1]])
+                x_mm, y_mm = centres_mm(self, middle).tolist()
+                doors.append(Landmark(x_mm, y_mm, self.cell_mm * 0.6, str(number)))
+        return Scene(
+            crowd.dynamic_field,
+            self.trace_cap or FULL_TRACE,
+            (0, columns * self.lattice_mm, 0, rows * self.lattice_mm),
+            centres_mm(self, cells),
+            self.cell_mm * 0.42,
+            f"step {crowd.step}     {crowd.step * self.step_s:.1f} s     {crowd.inside} inside",
+            groups=species,
+            walls=crowd.walls,
+            landmarks=doors,
+        )

@@ -1,0 +1,161 @@
+"""From keys to the automaton's groups, with every check that needs the room."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from hardware.settings import SettingError
+from sim.arrays import Bools, Ints
+from sim.floor_field.distance import walking_distance
+from sim.floor_field.lattice import Lattice
+from sim.floor_field.model import Attraction, Group, Preference
+from sim.floor_field.start import placing_order
+from vdear.models.floor_field.plan import ENTRANCE, EXIT, FIRST_SPECIES, Plan
+from vdear.models.floor_field.rooms import room_of
+from vdear.models.floor_field.sections import HEADINGS, Rectangle
+
+if TYPE_CHECKING:
+    from vdear.models.floor_field.keys import FloorFieldKeys
+
+DEFAULT_DENSITY = 0.3
+
+
+class Venue(NamedTuple):
+    lattice: Lattice
+    groups: list[Group]
+
+
+def build_venue(keys: "FloorFieldKeys") -> Venue:
+    plan, lattice = room_of(keys)
+    unknown = (plan.marks >= FIRST_SPECIES + len(keys.species)) & (plan.marks <= ord("9"))
+    if unknown.any():
+        raise SettingError(
+            "species",
+            f"{_first(plan, unknown)} holds a person of a species that is not listed. Add it.",
+        )
+    for region in keys.regions:
+        _check_numbers("regions", "species", region.species, len(keys.species))
+    exits, entrances = (_numbered(lattice, plan.marks == mark) for mark in (EXIT, ENTRANCE))
+    groups = [_group(keys, n, plan, lattice, exits, entrances) for n in range(len(keys.species))]
+    return Venue(lattice, _with_counts(keys, groups))
+
+
+def _numbered(lattice: Lattice, doors: Bools) -> Ints:
+    """Cells that touch, even at a corner, are one door. Doors count from 1 in reading order."""
+    numbers = ndimage.label(doors[::-1], np.ones((3, 3)))[0][::-1]
+    found: Ints = lattice.under_body(numbers.astype(np.int64))
+    return found * lattice.fits
+
+
+def _group(
+    keys: "FloorFieldKeys", index: int, plan: Plan, lattice: Lattice, exits: Ints, entrances: Ints
+) -> Group:
+    species, body = keys.species[index], lattice.body_cells
+    own_exits = _chosen(exits, species.exits, "exit")
+    own_entrances = np.where(_chosen(entrances, species.entrances, "entrance"), species.share, 0.0)
+    placed = plan.marks == FIRST_SPECIES + index
+    # Bodies that start on whole cells cannot overlap.
+    starts = np.zeros_like(placed)
+    starts[::body, ::body] = (lattice.fits & (exits == 0))[::body, ::body]
+    if species.start_cells:
+        starts &= _rectangle("species", species.start_cells, lattice)
+    distance = walking_distance(lattice, own_exits > 0)
+    if own_exits.any() or not (lattice.periodic_x or lattice.periodic_y):
+        trapped = np.isinf(distance)
+        someone = placed | (own_entrances > 0)
+        if not someone.any() and species.share and trapped[starts].all():
+            someone = starts
+        if np.any(someone & trapped):
+            who = f"someone of species {index + 1}" if len(keys.species) > 1 else "someone"
+            fix = "Open a way, which cannot be a diagonal gap" if own_exits.any() else "Add an exit"
+            raise SettingError(
+                "map" if keys.map else "species",
+                f"{who} in {_first(plan, someone & trapped)} can reach no exit. {fix}.",
+            )
+        starts &= ~trapped
+    preferences, attractions = [], []
+    if species.preference:
+        preferences.append(Preference(lattice.fits, species.preference.weights))
+    for region in keys.regions:
+        cells = _rectangle("regions", region.cells, lattice)
+        if region.species is None or index + 1 in region.species:
+            if region.preference:
+                preferences.append(Preference(cells, region.preference.weights))
+            if region.attraction:
+                attractions.append(Attraction(cells, region.attraction, region.reach_cells))
+    heading = HEADINGS[species.heading] if species.heading else None
+    return Group(
+        own_exits, distance, starts, 0, placed, own_entrances, heading, preferences, attractions
+    )
+
+
+def _with_counts(keys: "FloorFieldKeys", groups: list[Group]) -> list[Group]:
+    """Share out the people who are placed at random."""
+    key = "density" if keys.pedestrians is None else "pedestrians"
+    if drawn := sum(int(group.placed.sum()) for group in groups):
+        if keys.density or keys.pedestrians not in (None, 0, drawn):
+            raise SettingError(
+                key, f"the map has {drawn} drawn on it already. Keep one of the two."
+            )
+        return groups
+    shares = np.array([species.share for species in keys.species])
+    if not shares.any():
+        raise SettingError("species", "every share is 0. Make at least one larger.")
+    entering = any(group.entrances.any() for group in groups) and keys.inflow_steps != 0
+    entering &= keys.inflow > 0
+    floor = int(np.any([g.starts for g, s in zip(groups, shares, strict=True) if s], 0).sum())
+    density = DEFAULT_DENSITY * (not entering) if keys.density is None else keys.density
+    total = round(density * floor) if keys.pedestrians is None else keys.pedestrians
+    if not (total or entering) or total > floor:
+        raise SettingError(
+            key,
+            f"that makes {total} people, on {floor} cells of floor that they can use. "
+            f"There must be from 1 to {floor}; change it, or the room.",
+        )
+    counts = np.diff(np.floor(shares.cumsum() / shares.sum() * total + 0.5), prepend=0)
+    groups = [replace(group, count=int(n)) for group, n in zip(groups, counts, strict=True)]
+    earlier: list[Group] = []
+    for index in placing_order(groups):
+        group = groups[index]
+        taken = sum(min(other.count, int(np.sum(other.starts & group.starts))) for other in earlier)
+        if group.count > (free := max(group.starts.sum() - taken, 0)):
+            raise SettingError(
+                key,
+                f"that makes {group.count} people of species {index + 1}, which is sure of only "
+                f"{free} cells to start on. Use fewer people, or change start_cells.",
+            )
+        earlier.append(group)
+    return groups
+
+
+def _chosen(doors: Ints, numbers: Sequence[int] | None, kind: str) -> Ints:
+    _check_numbers("species", kind, numbers, int(doors.max()))
+    return doors if numbers is None else doors * np.isin(doors, numbers)
+
+
+def _check_numbers(key: str, kind: str, numbers: Sequence[int] | None, count: int) -> None:
+    if numbers and max(numbers) > count:
+        fix = f"Use numbers from 1 to {count}." if count else "Draw one on the map."
+        raise SettingError(key, f"there is no {kind} {max(numbers)}. {fix}")
+
+
+def _rectangle(key: str, corners: Rectangle, lattice: Lattice) -> Bools:
+    body = lattice.body_cells
+    (left, right), (bottom, top) = sorted(corners[::2]), sorted(corners[1::2])
+    last_y, last_x = ((length - 1) // body for length in lattice.walls.shape)
+    if right > last_x or top > last_y:
+        raise SettingError(
+            key, f"{list(corners)} is not within the map. Use cells up to ({last_x}, {last_y})."
+        )
+    cells = np.zeros_like(lattice.walls)
+    cells[bottom * body : top * body + 1, left * body : right * body + 1] = True
+    return cells
+
+
+def _first(plan: Plan, cells: Bools) -> str:
+    """The name of the first of some cells in reading order."""
+    from_top, x = np.argwhere(cells[::-1])[0].tolist()
+    return plan.name_cell(x, len(cells) - 1 - from_top)
