@@ -12,3 +12,12 @@ evaporation: 0.005            # f, a probability for each step
 start: random                 # or even
 warmup_steps: 20000
 steps: 100000
+
+cluster_gap: 0                # ants this close, in empty cells, count as one cluster
+
+# Variants, which can be combined.
+speeds: 2                     # more gives the pheromone levels between q and Q
+oncoming_ratio: 0             # 1 for as many oncoming ants as forward ones
+hop_past_oncoming: 0.1        # K
+# entry: 0.3                  # with both of these, the ring is cut open
+# exit: 0.6

@@ -1,11 +1,12 @@
 """The ant trail automaton on a ring of cells (Nishinari et al., section 2.1)."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
+from sim.ant_trail.packed import binary_digits, end_masks, new_dice, pack, run_packed, unpack
 from sim.arrays import Bools
-from sim.jit import kernel
 
 
 @dataclass(frozen=True)
@@ -17,66 +18,67 @@ class Rule:
     evaporation: float
 
 
-@kernel
-def _run(
-    ants: Bools,
-    pheromone: Bools,
-    hop_with: float,
-    hop_without: float,
-    evaporation: float,
-    steps: int,
-    rng: np.random.Generator,
-) -> int:
-    """Each step has two stages, each applied to all cells at once.
+class Automaton(Protocol):
+    """Its course depends on its generator alone, however the steps are divided among calls.
 
-    1. An ant whose next cell is empty hops with probability Q if that cell is marked, else q.
-    2. Cells holding an ant are marked. Any other loses its mark with probability f.
+    `hops` and `ant_steps` (ants, summed over steps) count from the start, with one entry for each
+    direction of traffic. The arrays are copies.
     """
-    cells, hops = ants.size, 0
-    for _ in range(steps):
-        first_was_taken = ants[0]
-        cell = 0
-        while cell < cells:
-            ahead = cell + 1 if cell + 1 < cells else 0
-            free = not (ants[ahead] if ahead else first_was_taken)
-            if (
-                ants[cell]
-                and free
-                and rng.random() < (hop_with if pheromone[ahead] else hop_without)
-            ):
-                ants[cell], ants[ahead] = False, True
-                hops += 1
-                cell += 1  # the ant that has just arrived does not hop again
-            cell += 1
-        for cell in range(cells):
-            if ants[cell]:
-                pheromone[cell] = True
-            elif pheromone[cell] and rng.random() < evaporation:
-                pheromone[cell] = False
-    return hops
+
+    @property
+    def ants(self) -> Bools: ...
+
+    @property
+    def pheromone(self) -> Bools: ...
+
+    @property
+    def hops(self) -> list[int]: ...
+
+    @property
+    def ant_steps(self) -> list[int]: ...
+
+    def advance(self, steps: int) -> int:
+        """Run on, and return the number of hops that `ants` made."""
+
+
+def place_ants(cells: int, ants: int, rng: np.random.Generator, even: bool) -> Bools:
+    taken = np.zeros(cells, bool)
+    taken[np.arange(ants) * cells // ants if even else rng.choice(cells, ants, replace=False)] = (
+        True
+    )
+    return taken
 
 
 class AntTrail:
-    """Ants start on random or evenly spaced cells, with pheromone only under them."""
+    """The paper's model, fast. Ants start on random or evenly spaced cells, and mark only those."""
 
     def __init__(
         self, cells: int, ants: int, rule: Rule, rng: np.random.Generator, *, even: bool = False
     ) -> None:
-        taken = np.arange(ants) * cells // ants if even else rng.choice(cells, ants, replace=False)
-        self.ants: Bools = np.zeros(cells, bool)
-        self.ants[taken] = True
-        self.pheromone: Bools = self.ants.copy()
-        self._rule, self._rng = rule, rng
+        self.hops, self.ant_steps = [0], [0]
+        self._cells, self._count = cells, ants
+        self._ants = pack(place_ants(cells, ants, rng, even))
+        self._pheromone = self._ants.copy()
+        chances = rule.hop_with_pheromone, rule.hop_without_pheromone, rule.evaporation
+        with_mark, without, evaporation = map(binary_digits, chances)
+        self._workings = (
+            np.zeros_like(self._ants),
+            end_masks(cells),
+            (with_mark, without, evaporation),
+            new_dice(rng),
+        )
+
+    @property
+    def ants(self) -> Bools:
+        return unpack(self._ants, self._cells)
+
+    @property
+    def pheromone(self) -> Bools:
+        return unpack(self._pheromone, self._cells)
 
     def advance(self, steps: int) -> int:
         """Run on, and return the number of hops made."""
-        rule = self._rule
-        return _run(
-            self.ants,
-            self.pheromone,
-            float(rule.hop_with_pheromone),
-            float(rule.hop_without_pheromone),
-            float(rule.evaporation),
-            steps,
-            self._rng,
-        )
+        hops = run_packed(self._ants, self._pheromone, *self._workings, steps)
+        self.hops = [self.hops[0] + hops]
+        self.ant_steps = [self.ant_steps[0] + self._count * steps]
+        return hops

@@ -1,39 +1,36 @@
-"""The keys of `ant-trail`, and a trial of it."""
+"""The keys of `ant-trail`."""
 
-import functools
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
-import pydantic
+from pydantic import Field, model_validator
 
 from hardware.settings import Count, Probability, SettingError, Whole
-from sim.ant_trail.automaton import AntTrail, Rule
-from sim.measures.statistics import estimate
+from sim.ant_trail.automaton import AntTrail, Automaton, Rule
+from sim.ant_trail.plain import PlainTrail, Variant
 from sim.seeds import stream
+from vdear.models.ant_trail.trial import run_trial
 from vdear.models.base import Experiment
 from vdear.records.files import Summary
 from vdear.running.trial import Trial
-from vdear.view.scene import Scene
 
 if TYPE_CHECKING:
     from vdear.records.run import Run
 
 DEFAULT_DENSITY = 0.3
-BATCHES = 20
-CELL_UPDATES_A_REPORT = 10**7
-VIEW_STEP_S = 0.02
+MAX_CELLS, MAX_STEPS, MAX_SPEEDS = 10**7, 10**12, 256
 
 
 class AntTrailExperiment(Experiment):
-    """The ant trail automaton on a ring of cells."""
+    """The ant trail automaton, on a ring of cells or between open ends."""
 
-    alternatives = (("ants", "density"),)
+    alternatives = (("ants", "density"), ("speeds", "fading_hops"))
 
     model: Literal["ant-trail"]
-    cells: Annotated[Count, pydantic.Field(ge=2)] = 500
-    """L, the length of the ring."""
+    cells: Annotated[Count, Field(ge=2, le=MAX_CELLS)] = 500
+    """L, the length of the trail."""
     ants: Count | None = None
-    """The number of ants. Give this or density."""
+    """The number of ants; with open ends, at the start. Give this or density."""
     density: Probability | None = None
     """Ants per cell, rounded to a whole number of ants. 0.3 if neither is given."""
     hop_with_pheromone: Probability = 0.75
@@ -41,25 +38,48 @@ class AntTrailExperiment(Experiment):
     hop_without_pheromone: Probability = 0.25
     """q, the probability of hopping on to an unmarked cell."""
     evaporation: Probability = 0.005
-    """f, the probability that an empty cell loses its mark in a step."""
+    """f, the probability that an empty cell loses its mark, or one level of it, in a step."""
     start: Literal["random", "even"] = "random"
     """Where the ants start."""
-    warmup_steps: Whole = 20_000
+    warmup_steps: Annotated[Whole, Field(le=MAX_STEPS)] = 20_000
     """Steps before measuring begins."""
-    steps: Count = 100_000
+    steps: Annotated[Count, Field(le=MAX_STEPS)] = 100_000
     """Steps measured."""
+    cluster_gap: Whole = 0
+    """The most empty cells between two ants that count as one cluster."""
+    entry: Probability | None = None
+    """α, the probability that an ant enters an empty first cell. With exit, it opens the ring."""
+    exit: Probability | None = None
+    """β, the probability that the ant on the last cell leaves."""
+    oncoming_ratio: Probability = 0
+    """Oncoming ants for each forward one, in a second lane. 0 is one-way, and 1 is balanced."""
+    hop_past_oncoming: Probability = 0.1
+    """K, the probability of hopping on to a cell whose other lane holds an oncoming ant."""
+    speeds: Annotated[Count, Field(ge=2, le=MAX_SPEEDS)] = 2
+    """The number of pheromone levels, with hop probabilities evenly spaced from q to Q."""
+    fading_hops: Annotated[tuple[Probability, ...], Field(max_length=MAX_SPEEDS - 2)] = ()
+    """In place of speeds: the hop probabilities that a fading mark gives after Q and before q."""
 
-    @pydantic.model_validator(mode="after")
+    @model_validator(mode="after")
     def _check(self) -> Self:
         if self.ants is not None and self.density is not None:
             raise SettingError("density", "ants is given too. Keep one of the two.")
-        if not 1 <= self.ant_count <= self.cells:
+        if self.speeds > 2 and self.fading_hops:
+            raise SettingError("fading_hops", "speeds is given too. Keep one of the two.")
+        if (self.entry is None) != (self.exit is None):
+            given, missing = ("exit", "entry") if self.entry is None else ("entry", "exit")
+            raise SettingError(given, f"open ends need {missing} too. Give both, or neither.")
+        if not (least := int(self.is_ring)) <= self.ant_count <= self.cells:
             raise SettingError(
                 "ants" if self.ants else "density",
                 f"that makes {self.ant_count} ants on {self.cells} cells. "
-                f"There must be from 1 to {self.cells}; change it, or cells.",
+                f"There must be from {least} to {self.cells}; change it, or cells.",
             )
         return self
+
+    @property
+    def is_ring(self) -> bool:
+        return self.entry is None
 
     @property
     def ant_count(self) -> int:
@@ -70,43 +90,27 @@ class AntTrailExperiment(Experiment):
     def rule(self) -> Rule:
         return Rule(self.hop_with_pheromone, self.hop_without_pheromone, self.evaporation)
 
-    def run(self, trial: Trial) -> Summary:
-        ants, total = self.ant_count, self.warmup_steps + self.steps
-        trail = AntTrail(
-            self.cells, ants, self.rule, stream(trial.seed, "ants"), even=self.start == "even"
+    @property
+    def variant(self) -> Variant:
+        evenly = np.linspace(self.hop_with_pheromone, self.hop_without_pheromone, self.speeds)
+        return Variant(
+            self.fading_hops or tuple(evenly[1:-1].tolist()),
+            None if self.entry is None or self.exit is None else (self.entry, self.exit),
+            self.oncoming_ratio,
+            self.hop_past_oncoming if self.oncoming_ratio else 0.0,
         )
-        stride = 1 if trial.watch.live else max(CELL_UPDATES_A_REPORT // self.cells, 1)
-        ends = np.unique(np.linspace(self.warmup_steps, total, BATCHES + 1).astype(int)).tolist()
-        step, hops, steps = 0, [], []
-        for end in ends:
-            hops.append(0)
-            steps.append(0)
-            while step < end and trial.watch.report(
-                step / total, step * VIEW_STEP_S, functools.partial(_scene, trail, step)
-            ):
-                count = min(stride, end - step)
-                hops[-1] += trail.advance(count)
-                steps[-1] += count
-                step += count
-        density, measured = ants / self.cells, sum(steps[1:])
-        if not measured:
-            return {"density": density}
-        speed = sum(hops[1:]) / (ants * measured)
-        error = estimate([h / (ants * s) for h, s in zip(hops[1:], steps[1:], strict=True) if s])[1]
-        return {
-            "density": density,
-            "mean_speed": speed,
-            "mean_speed_se": error,
-            "flow": density * speed,
-            "flow_se": density * error,
-        }
+
+    def automaton(self, seed: int) -> Automaton:
+        """The automaton of the trial with this seed, before its first step of warm-up."""
+        rng, even = stream(seed, "ants"), self.start == "even"
+        if (variant := self.variant) == Variant():
+            return AntTrail(self.cells, self.ant_count, self.rule, rng, even=even)
+        return PlainTrail(self.cells, self.ant_count, self.rule, variant, rng, even=even)
+
+    def run(self, trial: Trial) -> Summary:
+        return run_trial(self, trial)
 
     def draw(self, run: "Run") -> None:
-        """The summary is all there is."""
+        from vdear.models.ant_trail.figures import draw_run
 
-
-def _scene(trail: AntTrail, step: int) -> Scene:
-    cells = len(trail.ants)
-    agents = np.column_stack([np.flatnonzero(trail.ants) + 0.5, np.zeros(trail.ants.sum())])
-    extent = (0, cells, -cells / 20, cells / 20)
-    return Scene(trail.pheromone[None, None], 1, extent, agents, 0.5, f"step {step}")
+        draw_run(self, run)

@@ -1,0 +1,142 @@
+"""The rule, cell by cell, with its variants: open ends, two-way traffic and more speeds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.ant_trail.automaton import Rule, place_ants
+from sim.arrays import Bools, Bytes, Floats, Ints
+from sim.jit import kernel
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The defaults give the paper's model.
+
+    fading_hops: hop probabilities on a mark's weaker levels, from the strongest down.
+    ends: the probabilities of entry and of exit, or None for a ring.
+    oncoming_ratio: scales the ants of the second lane, and their entry. At 0 there is none.
+    """
+
+    fading_hops: tuple[float, ...] = ()
+    ends: tuple[float, float] | None = None
+    oncoming_ratio: float = 0.0
+    hop_past_oncoming: float = 0.0
+
+
+@kernel
+def _run(
+    ants: Bools,
+    level: Bytes,
+    hop_on_level: Floats,
+    hop_past_oncoming: float,
+    evaporation: float,
+    is_ring: bool,
+    entry: Floats,
+    exit_chance: float,
+    steps: int,
+    rng: np.random.Generator,
+    hops: Ints,
+    ant_steps: Ints,
+) -> None:
+    """Each step has two stages, each applied to all cells at once.
+
+    1. An ant whose next cell is empty hops, with the probability for that cell's pheromone level:
+       q on none and Q on the top one.
+    2. Cells holding an ant get the top level. Any other drops a level with probability f.
+
+    `ants` has a row for each lane, in its own direction of travel. The lanes share the pheromone.
+    """
+    lanes, cells = ants.shape
+    last, top = cells - 1, hop_on_level.size - 1
+    before = np.empty_like(ants)
+    for _ in range(steps):
+        for lane in range(lanes):
+            for cell in range(cells):
+                before[lane, cell] = ants[lane, cell]
+        for lane in range(lanes):
+            for cell in range(cells):
+                if not before[lane, cell]:
+                    continue
+                ant_steps[lane] += 1
+                ahead = cell + 1 if cell < last else 0
+                leaves = cell == last and not is_ring
+                if leaves:
+                    chance = exit_chance
+                elif before[lane, ahead]:
+                    continue
+                elif lanes == 2 and before[1 - lane, last - ahead]:
+                    chance = hop_past_oncoming
+                else:
+                    chance = hop_on_level[level[last - ahead if lane else ahead]]
+                if rng.random() < chance:
+                    hops[lane] += 1
+                    ants[lane, cell] = False
+                    if not leaves:
+                        ants[lane, ahead] = True
+            if not is_ring and not before[lane, 0] and rng.random() < entry[lane]:
+                ants[lane, 0] = True
+        for cell in range(cells):
+            if ants[0, cell] or (lanes == 2 and ants[1, last - cell]):
+                level[cell] = top
+            elif level[cell] and rng.random() < evaporation:
+                level[cell] -= 1
+
+
+class PlainTrail:
+    """An Automaton like AntTrail, slower, that also runs the variants."""
+
+    def __init__(
+        self,
+        cells: int,
+        ants: int,
+        rule: Rule,
+        variant: Variant,
+        rng: np.random.Generator,
+        *,
+        even: bool = False,
+    ) -> None:
+        shares = [1.0, variant.oncoming_ratio] if variant.oncoming_ratio else [1.0]
+        self._lanes = np.array([place_ants(cells, round(ants * s), rng, even) for s in shares])
+        hop_on_level = [rule.hop_with_pheromone, *variant.fading_hops, rule.hop_without_pheromone]
+        self._level = (self.ants | self.oncoming) * np.uint8(len(hop_on_level) - 1)
+        entry, exit_chance = variant.ends or (0.0, 0.0)
+        self._chances = (
+            np.array(hop_on_level[::-1], np.float64),
+            float(variant.hop_past_oncoming),
+            float(rule.evaporation),
+            variant.ends is None,
+            entry * np.array(shares),
+            float(exit_chance),
+        )
+        self._rng = rng
+        self._hops, self._ant_steps = np.zeros((2, len(shares)), np.int64)
+
+    @property
+    def ants(self) -> Bools:
+        return np.array(self._lanes[0], bool)
+
+    @property
+    def oncoming(self) -> Bools:
+        """The ants that go toward cell 0."""
+        return np.array(self._lanes[1:, ::-1].any(axis=0), bool)
+
+    @property
+    def pheromone(self) -> Bools:
+        return self._level.astype(bool)
+
+    @property
+    def hops(self) -> list[int]:
+        return list(self._hops.tolist())
+
+    @property
+    def ant_steps(self) -> list[int]:
+        return list(self._ant_steps.tolist())
+
+    def advance(self, steps: int) -> int:
+        """Run on, and return the number of hops that `ants` made, counting exits."""
+        before = self.hops[0]
+        _run(
+            self._lanes, self._level, *self._chances, steps, self._rng, self._hops, self._ant_steps
+        )
+        return self.hops[0] - before
