@@ -48,6 +48,11 @@ class Driver(ABC):
                 f"{self.highest_id}. Give it a marker with a lower id."
             )
 
+    @property
+    def polls_per_round(self) -> int:
+        """Within this many polls, every robot has been asked."""
+        return len(self.robots)
+
     @abstractmethod
     def greet(self) -> bytes:
         """Stop the robots, whatever state they are in, and ask what they are."""

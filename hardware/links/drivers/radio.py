@@ -4,6 +4,7 @@ Only one end may talk at a time. So each command names a few robots, which answe
 after it, and the turn passes on with every command.
 """
 
+import math
 from collections.abc import Sequence
 
 from hardware.links.drivers import frames
@@ -33,6 +34,10 @@ class RadioDriver(Driver):
         command_bytes = len(self._commands([(robot, 0, 0) for robot in robots], 0))
         busy_s = (command_bytes + frames.FRAMING_BYTES + frames.STATUS.size) * 10 / self.baud
         self._answers = min(max(1 + int((EXCHANGE_S - busy_s) / frames.SLOT_S), 1), len(robots))
+
+    @property
+    def polls_per_round(self) -> int:
+        return math.ceil(len(self.robots) / self._answers)
 
     def greet(self) -> bytes:
         # It lists no ids, since some of those bytes are speed commands to other makers' robots.

@@ -103,6 +103,7 @@ def test_robots_answer_in_turn_and_within_a_tick(count, each_tick):
 
 def test_idle_robots_are_polled_in_turn_past_a_dead_one():
     driver, robots = RadioDriver(range(22)), RadioFirmware(range(1, 22))
+    assert driver.polls_per_round == 3
     replies = driver.receive(robots.receive(b"".join(driver.poll() for _ in range(3)), 0))
     assert {reply.robot for reply in replies} == set(range(1, 22))
 
