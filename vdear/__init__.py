@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from vdear.comparison.compare import compare as compare
     from vdear.config.shipped import init as init
     from vdear.demonstration.demo import demo as demo
+    from vdear.printing.markers import markers as markers
     from vdear.records.loading import load as load
     from vdear.records.run import Run as Run
     from vdear.records.sweep import Sweep as Sweep
@@ -34,6 +35,7 @@ _HOMES = {
     "demo": "vdear.demonstration.demo",
     "init": "vdear.config.shipped",
     "load": "vdear.records.loading",
+    "markers": "vdear.printing.markers",
     "reproduce": "vdear.reproduction.reproduce",
     "run": "vdear.running.run",
     "sweep": "vdear.sweeps.sweep",

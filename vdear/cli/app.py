@@ -17,6 +17,7 @@ COMMANDS = {
     "sweep": "vdear.cli.sweeps:sweep",
     "reproduce": "vdear.cli.reproduction:reproduce",
     "compare": "vdear.cli.comparison:compare",
+    "markers": "vdear.cli.printing:markers",
 }
 BAD_INPUT, DEVICE_FAULT = 2, 3
 

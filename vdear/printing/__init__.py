@@ -1,0 +1,1 @@
+"""Markers to print, at true size."""
