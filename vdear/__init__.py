@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from hardware.errors import DeviceError as DeviceError
     from sim.errors import InputError as InputError
     from sim.errors import VdearError as VdearError
+    from vdear.analysis.analyze import analyze as analyze
+    from vdear.analysis.export import export as export
     from vdear.comparison.compare import compare as compare
     from vdear.config.shipped import init as init
     from vdear.demonstration.demo import demo as demo
     from vdear.printing.markers import markers as markers
+    from vdear.records.analysis import Analysis as Analysis
     from vdear.records.loading import load as load
     from vdear.records.run import Run as Run
     from vdear.records.sweep import Sweep as Sweep
@@ -26,13 +29,16 @@ if TYPE_CHECKING:
     from vdear.sweeps.sweep import sweep as sweep
 
 _HOMES = {
+    "Analysis": "vdear.records.analysis",
     "DeviceError": "hardware.errors",
     "InputError": "sim.errors",
     "Run": "vdear.records.run",
     "Sweep": "vdear.records.sweep",
     "VdearError": "sim.errors",
+    "analyze": "vdear.analysis.analyze",
     "compare": "vdear.comparison.compare",
     "demo": "vdear.demonstration.demo",
+    "export": "vdear.analysis.export",
     "init": "vdear.config.shipped",
     "load": "vdear.records.loading",
     "markers": "vdear.printing.markers",

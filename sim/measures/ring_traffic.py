@@ -1,64 +1,88 @@
-"""Speed, flow and gaps of robots on a ring, from their positions alone."""
+"""Speed, flow and gaps on a closed track, from positions alone."""
 
 import math
 
 import numpy as np
 
 from sim.arrays import Floats
+from sim.ring.track import Track
+
+_MICRONS_A_MM = 1000
 
 
-class RingTraffic:
-    """Takes a run piece by piece, so that memory does not grow with its length."""
+def wraps(places: Floats, before: Floats) -> Floats:
+    """The whole laps to add at each time (the first axis), so that steps go the short way round."""
+    steps: Floats = np.concatenate([before[None], places[:-1]]) - places
+    return np.rint(steps, out=steps)
 
-    def __init__(self, radius_mm: float) -> None:
-        self._radius_mm = radius_mm
-        self._first_s = self._last_s = 0.0
-        self._first_laps: Floats = np.empty(0)
-        self._laps: Floats = np.empty(0)
-        self._radial_mm2 = 0.0
-        self._samples = 0
 
-    def add(self, t_s: Floats, poses: Floats) -> None:
-        """Take in successive ticks, with poses shaped (ticks, robots, 3)."""
-        x_mm, y_mm = poses[..., 0], poses[..., 1]
-        laps = np.arctan2(y_mm, x_mm) / math.tau
-        if not self._samples:
-            self._first_s, self._first_laps, self._laps = float(t_s[0]), laps[0], laps[0]
-        steps = np.diff(laps, axis=0, prepend=self._laps[None])
-        self._laps = laps[-1] - np.round(steps).sum(axis=0)
-        self._last_s = float(t_s[-1])
-        self._radial_mm2 += float(np.sum((np.sqrt(x_mm**2 + y_mm**2) - self._radius_mm) ** 2))
-        self._samples += x_mm.size
+def gaps_ahead(laps: Floats) -> Floats:
+    """From each agent to the next, as shares of the track, in their order round it."""
+    places = np.sort(laps % 1)
+    return np.diff(places, append=places[0] + 1)
+
+
+class Traffic:
+    """The measures of stretches, in each of which one agent was followed without a break.
+
+    `times_s` and `laps` have two rows, for the beginnings and the ends.
+    """
+
+    def __init__(self, track: Track, times_s: Floats, laps: Floats) -> None:
+        self.track, self.times_s, self.laps = track, times_s, laps
 
     @property
     def duration_s(self) -> float:
-        return self._last_s - self._first_s
+        return float(np.ptp(self.times_s)) if self.times_s.size else 0.0
+
+    @property
+    def agent_seconds(self) -> float:
+        return float(np.sum(self.times_s[1] - self.times_s[0]))
 
     @property
     def mean_speed_mm_s(self) -> float | None:
-        """Progress along the centre line, over robots and time."""
-        if not self.duration_s:
-            return None
-        laps = float(np.mean(self._laps - self._first_laps))
-        return laps * math.tau * self._radius_mm / self.duration_s
+        """Progress along the centre line, over agents and time."""
+        laps = float(np.sum(self.laps[1] - self.laps[0]))
+        return laps * self.track.length_mm / self.agent_seconds if self.duration_s else None
 
     @property
     def crossings(self) -> int:
-        """Net passages of the line at angle 0, so that a wobble on it counts once."""
-        return int(np.sum(np.floor(self._laps) - np.floor(self._first_laps)))
+        """Net passages of the counting line, so that a wobble on it counts once."""
+        return int(np.sum(np.floor(self.laps[1]) - np.floor(self.laps[0])))
 
     @property
     def flow_per_s(self) -> float | None:
         return self.crossings / self.duration_s if self.duration_s else None
 
     @property
-    def radial_error_rms_mm(self) -> float | None:
-        return math.sqrt(self._radial_mm2 / self._samples) if self._samples else None
+    def largest_gap_share(self) -> float | None:
+        """The longest way between two neighbours at the end, as a share of the track."""
+        if not self.times_s.size:
+            return None
+        return float(gaps_ahead(self.laps[1, self.times_s[1] == self.times_s.max()]).max())
+
+
+class RingTraffic(Traffic):
+    """Takes a run piece by piece, so that memory does not grow with its length."""
+
+    def __init__(self, radius_mm: float) -> None:
+        super().__init__(Track(radius_mm), np.empty((2, 0)), np.empty((2, 0)))
+        self._squared_microns = self._samples = 0
+
+    def add(self, t_s: Floats, poses: Floats) -> None:
+        """Take in successive ticks, with poses shaped (ticks, robots, 3)."""
+        places, outside_mm = self.track.locate(poses[..., 0], poses[..., 1])
+        if not self._samples:
+            self.times_s, self.laps = np.full((2, places.shape[1]), t_s[0]), places[[0, 0]]
+        self.times_s[1] = t_s[-1]
+        self.laps[1] = places[-1] + wraps(places, self.laps[1]).sum(axis=0)
+        # Whole numbers add up alike however the run is cut into pieces.
+        microns = np.rint(outside_mm * _MICRONS_A_MM, out=outside_mm).ravel()
+        self._squared_microns += int(microns @ microns)
+        self._samples += microns.size
 
     @property
-    def largest_gap_share(self) -> float | None:
-        """The longest arc between two neighbours at the end, as a share of the ring."""
+    def radial_error_rms_mm(self) -> float | None:
         if not self._samples:
             return None
-        places = np.sort(self._laps % 1)
-        return float(np.diff(places, append=places[0] + 1).max())
+        return math.sqrt(self._squared_microns / self._samples) / _MICRONS_A_MM

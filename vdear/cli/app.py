@@ -18,6 +18,8 @@ COMMANDS = {
     "reproduce": "vdear.cli.reproduction:reproduce",
     "compare": "vdear.cli.comparison:compare",
     "markers": "vdear.cli.printing:markers",
+    "analyze": "vdear.cli.analysis:analyze",
+    "export": "vdear.cli.analysis:export",
 }
 BAD_INPUT, DEVICE_FAULT = 2, 3
 

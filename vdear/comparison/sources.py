@@ -17,6 +17,7 @@ from vdear.models.robot_ring.experiment import RobotRing
 from vdear.records.files import Summary
 from vdear.records.loading import load
 from vdear.records.run import Run
+from vdear.records.sweep import Sweep
 
 DENSITY_KEYS = ("robots", "ants", "density")
 
@@ -57,6 +58,8 @@ def _trials(folder: Path) -> Iterator[tuple[Setup, Any]]:
     if isinstance(record, Run):
         yield Draft.from_record(read_document(folder / "run.yaml")).settings(), record.summary
         return
+    if not isinstance(record, Sweep):
+        raise InputError(f"{folder} is an analysis. Give the folder of a run or a sweep.")
     draft = Draft.from_record(read_document(folder / "sweep.yaml"))
 
     @functools.cache

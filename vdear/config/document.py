@@ -1,8 +1,4 @@
-"""Keys and values from YAML, with the place that each came from.
-
-Scalars stay text until a key's type reads them. YAML's own guesses would make `5e-3` a string,
-`010` eight and `no` a boolean.
-"""
+"""Keys and values, with the place that each came from."""
 
 import copy
 from collections.abc import Mapping
@@ -10,13 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from hardware.settings import folded
 from sim.errors import InputError
+from vdear.config.yaml_text import NULLS, KeyPath, parse_yaml
+from vdear.reading.limits import MAX_YAML_BYTES
+from vdear.reading.passwords import hide_passwords
 from vdear.reading.text import read_text
-
-KeyPath = tuple[str | int, ...]
-_NULLS = ("", "~", "null", "Null", "NULL")
 
 
 @dataclass
@@ -30,9 +25,11 @@ class Document:
     overridden: frozenset[str] = frozenset()
 
     def place_of(self, path: KeyPath) -> str:
-        while path and path not in self.places:
-            path = path[:-1]
-        return self.places.get(path, self.name)
+        places = {tuple(map(folded, known)): place for known, place in self.places.items()}
+        steps = tuple(map(folded, path))
+        while steps and steps not in places:
+            steps = steps[:-1]
+        return places.get(steps, self.name)
 
     def section(self, key: str) -> "Document":
         values = self.values.get(key)
@@ -45,7 +42,7 @@ class Document:
         """A copy with some keys set. Dots lead into sections, and text is read as YAML."""
         changed = copy.deepcopy(self)
         for key, value in values.items():
-            place = f"{option} {key}={value}"
+            place = hide_passwords(f"{option} {key}={value}")
             path = changed._set(key, _plain(value, place), place)
             changed.places = {p: at for p, at in changed.places.items() if p[: len(path)] != path}
             changed.places[path] = place
@@ -60,8 +57,9 @@ class Document:
             if isinstance(holder, list) and part.isdecimal() and int(part) < len(holder):
                 path.append(int(part))
             elif isinstance(holder, dict):
-                path.append(part)
-                holder.setdefault(part, {})
+                path.append(spelling(part, holder) if path else folded(part))
+                if holder.get(path[-1]) is None:
+                    holder[path[-1]], self.places[tuple(path)] = {}, place
             else:
                 raise InputError(f"{place}: {'.'.join(parts[: depth - 1])} has no part {part!r}.")
             if depth == len(parts):
@@ -72,7 +70,7 @@ class Document:
 
 def read_document(path: Path) -> Document:
     places: dict[KeyPath, str] = {}
-    values = parse_yaml(read_text(path), str(path), places)
+    values = parse_yaml(read_text(path, MAX_YAML_BYTES), str(path), places)
     if not isinstance(values, dict):
         raise InputError(
             f"{path}: expected lines of 'key: value'. `vdear init` writes an example to start from."
@@ -80,40 +78,12 @@ def read_document(path: Path) -> Document:
     return Document(str(path), values, path.parent, places)
 
 
-def parse_yaml(text: str, name: str, places: dict[KeyPath, str]) -> object:
-    try:
-        node = yaml.compose(text, yaml.BaseLoader)
-    except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
-        raise InputError(
-            f"{name}{f':{mark.line + 1}' if mark else ''}: not valid YAML ({problem}). Write "
-            "'key: value', indent with spaces, and close every bracket and quote."
-        ) from error
-    return None if node is None else _convert(node, (), name, places)
-
-
-def _convert(node: yaml.Node, path: KeyPath, name: str, places: dict[KeyPath, str]) -> object:
-    if isinstance(node, yaml.ScalarNode):
-        return None if node.style is None and node.value in _NULLS else node.value
-    if isinstance(node, yaml.SequenceNode):
-        for index, item in enumerate(node.value):
-            places[(*path, index)] = f"{name}:{item.start_mark.line + 1}"
-        return [_convert(item, (*path, i), name, places) for i, item in enumerate(node.value)]
-    values: dict[str, object] = {}
-    for key_node, value_node in node.value:
-        key, place = key_node.value, f"{name}:{key_node.start_mark.line + 1}"
-        if not isinstance(key, str):
-            raise InputError(f"{place}: a key must be one word, not a list or a section.")
-        if key in values:
-            raise InputError(
-                f"{place}: {key} is repeated; it was set at {places[(*path, key)]}. Remove one."
-            )
-        places[(*path, key)] = place
-        values[key] = _convert(value_node, (*path, key), name, places)
-    return values
-
-
 def _plain(value: object, place: str) -> object:
-    if isinstance(value, str) and (value.lstrip().startswith(("[", "{")) or value in _NULLS):
+    if isinstance(value, str) and (value.lstrip().startswith(("[", "{")) or value in NULLS):
         return parse_yaml(value, place, {})
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def spelling(key: str, section: Mapping[Any, object]) -> Any:
+    """The key as `section` has it, in whatever letter case."""
+    return key if key in section else next((k for k in section if folded(k) == folded(key)), key)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hardware.settings import SettingError
+from hardware.settings import SettingError, folded
 from sim.errors import InputError
 from vdear.arena.rigs import RIGS, rig_class
 from vdear.arena.rigs.base import RigSettings
-from vdear.config.document import Document
+from vdear.config.document import Document, spelling
 from vdear.config.shipped import Source, find_document
-from vdear.config.validation import refusal, suggestion, validate
+from vdear.config.validation import refusal, shown, suggestion, validate
 from vdear.models import MODELS, experiment_class
 from vdear.models.base import Experiment
 
@@ -33,8 +33,8 @@ class Setup:
     def value_of(self, key: str) -> Any:
         """The checked value of a key as `--set` names it."""
         value: Any = self.resolved()
-        for part in (key if key.startswith(RIG_PREFIX) else f"experiment.{key}").split("."):
-            value = value[int(part) if isinstance(value, list) else part]
+        for part in (key if _is_rig(key) else f"experiment.{key}").split("."):
+            value = value[int(part) if isinstance(value, list) else spelling(part, value)]
         return value
 
 
@@ -62,10 +62,10 @@ class Draft:
     def with_values(self, values: Mapping[str, object] | None, option: str = "--set") -> "Draft":
         """Keys that start with `rig.` go to the rig."""
         given = dict(values or {})
-        for_rig = {k.removeprefix(RIG_PREFIX): given.pop(k) for k in list(given) if _is_rig(k)}
+        for_rig = {k[len(RIG_PREFIX) :]: given.pop(k) for k in list(given) if _is_rig(k)}
         changed = replace(self, experiment=self.experiment.with_values(given, option))
         for group in experiment_class(changed._model()).alternatives:
-            if any(key in given for key in group):
+            if any(folded(key) in group for key in given):
                 for key in set(group) - changed.experiment.overridden:
                     changed.experiment.values.pop(key, None)
         return replace(changed, rig=self.rig.with_values(for_rig, f"{option} (rig)"))
@@ -85,24 +85,24 @@ class Draft:
 
     def _model(self) -> str:
         model = self.experiment.values.get("model")
-        if not isinstance(model, str) or model not in MODELS:
-            problem = "missing" if model is None else f"{model} is unknown"
+        if folded(model) not in MODELS:
+            problem = "missing" if model is None else f"{shown(model)} is unknown"
             raise InputError(
                 f"{self.experiment.place_of(('model',))}: model: {problem}. "
                 + suggestion(str(model or ""), MODELS)
             )
-        return model
+        return folded(model)
 
 
 def rig_settings(document: Document) -> RigSettings:
     kind = document.values.get("kind", "lab")
-    if not isinstance(kind, str) or kind not in RIGS:
+    if folded(kind) not in RIGS:
         raise InputError(
-            f"{document.place_of(('kind',))}: kind: {kind} is unknown. "
+            f"{document.place_of(('kind',))}: kind: {shown(kind)} is unknown. "
             + suggestion(str(kind), RIGS)
         )
-    return validate(rig_class(kind), document)
+    return validate(rig_class(folded(kind)), document)
 
 
 def _is_rig(key: str) -> bool:
-    return key.startswith(RIG_PREFIX)
+    return key.lower().startswith(RIG_PREFIX)

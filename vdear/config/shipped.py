@@ -1,13 +1,16 @@
 """The experiments and rigs that come with vdear."""
 
+import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hardware.settings import folded
 from sim.errors import InputError
 from vdear.config.document import Document, read_document
 from vdear.config.validation import suggestion
+from vdear.reading.passwords import hide_passwords
 
 Source = str | Path | Mapping[str, Any] | Document
 
@@ -25,14 +28,15 @@ def find_document(source: Source, group: str) -> Document:
     if isinstance(source, Document):
         return source
     if isinstance(source, Mapping):
-        return Document(f"the {group.removesuffix('s')}", dict(source))
+        values = {folded(key): value for key, value in source.items()}
+        return Document(f"the {group.removesuffix('s')}", values)
     path, names = Path(source).expanduser(), shipped(group)
-    if path.is_file():
+    if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (pathlib raises on long names)
         return read_document(path)
-    if str(source) in names:
-        return read_document(names[str(source)])
+    if folded(source) in names:
+        return read_document(names[folded(source)])
     raise InputError(
-        f"{source} is neither a file nor one of the shipped {group}. "
+        f"{hide_passwords(str(source))} is neither a file nor one of the shipped {group}. "
         + suggestion(str(source), names)
     )
 

@@ -6,32 +6,49 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from hardware.settings import SettingError, Settings
+from hardware.settings import SettingError, Settings, folded
 from sim.errors import InputError
-from vdear.config.document import Document, KeyPath
+from vdear.config.document import Document
+from vdear.config.yaml_text import KeyPath, shown_key
+from vdear.reading.passwords import hide_passwords
 
 S = TypeVar("S", bound=Settings)
+MAX_PROBLEMS = 20
 
 
 def validate(kind: type[S], document: Document) -> S:
     try:
         return kind.model_validate(document.values, context=document)
     except ValidationError as error:
-        problems = (_describe(kind, document, details) for details in error.errors())
-        raise InputError("\n".join(dict.fromkeys(problems))) from None
+        problems = (_describe(kind, document, d) for d in error.errors()[:MAX_PROBLEMS])
+        message = "\n".join(dict.fromkeys(problems))
+    raise InputError(hide_passwords(message))
 
 
 def refusal(document: Document, error: SettingError) -> InputError:
     """For a check that needs more than one file."""
-    return InputError(f"{document.place_of((error.key,))}: {error.key}: {error}")
+    return InputError(hide_passwords(f"{document.place_of((error.key,))}: {error.key}: {error}"))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    choices = list(known)
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    return f"Did you mean {close[0]}?" if close else f"Use one of: {', '.join(choices)}."
+    choices, word = {folded(choice): choice for choice in known}, folded(word)[:100]
+    # A key without its unit is nearer than any misspelling.
+    close = [choice for choice in choices if choice.startswith(f"{word}_")]
+    if close := close or difflib.get_close_matches(word, choices, n=1):
+        return f"Did you mean {' or '.join(choices[choice] for choice in close)}?"
+    return f"Use one of: {', '.join(choices.values())}."
+
+
+def shown(value: object) -> str:
+    """A value for a message. Sections and lists are not quoted, since they may hold passwords."""
+    if isinstance(value, dict):
+        return "a section"
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}"
+    return "an empty value" if value is None else hide_passwords(str(value))[:60]
 
 
 def _describe(kind: type[Settings], document: Document, details: ErrorDetails) -> str:
@@ -40,29 +57,33 @@ def _describe(kind: type[Settings], document: Document, details: ErrorDetails) -
     if isinstance(cause, SettingError):
         path, text = (*path, cause.key), str(cause)
     elif details["type"] == "extra_forbidden":
-        text = f"unknown key. {suggestion(str(path[-1]), _section(kind, path[:-1]).model_fields)}"
+        text = f"unknown key. {suggestion(str(path[-1]), _keys(_section(kind, path[:-1])))}"
     elif details["type"] == "missing":
         text = f"missing. Add it. {_meaning(kind, path)}"
     elif path == ("format_version",):
-        text = f"{details['input']} is not a version that this vdear knows. Upgrade vdear."
+        text = f"{shown(details['input'])} is not a version that this vdear knows. Upgrade vdear."
     elif cause is not None:
         text = f"{str(cause).rstrip('.')}."
     else:
         demand = details["msg"].split(", unable to")[0].replace("Input should", "it should")
-        given = "an empty value" if details["input"] is None else str(details["input"])[:60]
+        given = shown(details["input"])
         text = f"{given} will not do; {demand[0].lower()}{demand[1:]}. {_meaning(kind, path)}"
-    key = ".".join(map(str, path))
+    key = ".".join(map(shown_key, path))
     return f"{document.place_of(path)}: {f'{key}: ' if key else ''}{text}".rstrip()
 
 
 def _meaning(kind: type[Settings], path: KeyPath) -> str:
-    field = _section(kind, path[:-1]).model_fields.get(str(path[-1])) if path else None
+    field = _keys(_section(kind, path[:-1])).get(str(path[-1])) if path else None
     return f"({' '.join(field.description.split())})" if field and field.description else ""
+
+
+def _keys(kind: type[BaseModel]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in kind.model_fields.items()}
 
 
 def _section(kind: type[BaseModel], path: KeyPath) -> type[BaseModel]:
     for key in path:
-        if field := kind.model_fields.get(str(key)):
+        if field := _keys(kind).get(str(key)):
             kind = nested_settings(field.annotation) or kind
     return kind
 

@@ -12,7 +12,7 @@ from sim.errors import InputError
 from vdear.reading.text import read_text
 from vdear.records.files import Summary, plain
 from vdear.records.header import read_header
-from vdear.records.tables import Table, read_numbers
+from vdear.records.tables import Table, read_table
 
 
 class Run:
@@ -36,13 +36,32 @@ class Run:
 
     @cached_property
     def tracks(self) -> Table:
+        """Robots' poses at each tick. Rows with `seen` 0 are predictions."""
         return self.table("tracks")
+
+    @cached_property
+    def trajectories(self) -> Table:
+        """Pedestrians' places at each recorded step."""
+        return self.table("trajectories")
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        return sorted(path.stem for path in self.folder.glob("*.csv"))
+
+    @property
+    def arrays(self) -> list[str]:
+        """The names that `array` takes."""
+        return sorted(path.stem for path in self.folder.glob("*.npy"))
 
     @cached_property
     def events(self) -> list[dict[str, Any]]:
         path = self.folder / "events.jsonl"
         lines = read_text(path).split("\n")[:-1] if path.exists() else []
-        return [json.loads(line) for line in lines]
+        try:
+            return [json.loads(line) for line in lines if line.strip()]
+        except ValueError as error:
+            raise _damaged(path, error) from error
 
     @property
     def field(self) -> NDArray[Any]:
@@ -52,14 +71,17 @@ class Run:
     def table(self, name: str) -> Table:
         """The columns of NAME.csv; none if the run has no such file."""
         path = self.folder / f"{name}.csv"
-        return read_numbers(path) if path.exists() else {}
+        return read_table(path) if path.exists() else {}
 
     def array(self, name: str) -> NDArray[Any]:
         path = self.folder / f"{name}.npy"
         if not path.exists():
-            kept = ", ".join(sorted(p.stem for p in self.folder.glob("*.npy"))) or "none"
+            kept = ", ".join(self.arrays) or "none"
             raise InputError(f"{self.folder} has no array {name}. Its arrays: {kept}.")
-        array: NDArray[Any] = np.load(path)
+        try:
+            array: NDArray[Any] = np.load(path)
+        except (ValueError, EOFError, OSError) as error:
+            raise _damaged(path, error) from error
         return array
 
     def _stored_summary(self) -> Summary:
@@ -69,4 +91,8 @@ class Run:
         try:
             return dict(json.loads(read_text(path)))
         except (ValueError, TypeError) as error:
-            raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from error
+            raise _damaged(path, error) from error
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path} is damaged ({error}). Restore it from a copy.")

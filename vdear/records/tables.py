@@ -1,9 +1,10 @@
-"""Our own CSV files. A table is a dict of columns, which `pandas.DataFrame` takes as it is."""
+"""Our own CSV files. A table is a dict of columns, which `pandas.DataFrame` takes as it is.
 
-import csv
-import io
-import json
+They are still read after a spreadsheet has saved them in its own way.
+"""
+
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,50 +12,71 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hardware.numerals import Notation, is_numeral
 from sim.errors import InputError
-from vdear.reading.text import decode, read_bytes
+from vdear.reading import cells
+from vdear.reading.columns import is_unit
+from vdear.reading.sheet import Sheet
+from vdear.reading.text import read_text
 from vdear.records.files import Summary, Value, plain, replace_file
 
 Table = dict[str, NDArray[Any]]
 
+# A spreadsheet runs a cell that starts like this as a formula. An apostrophe before it makes it
+# text, and is taken off again on reading.
+_FORMULA = re.compile(r"""['=+\-@#%＝＋－＠]""")
+_SPOILED_NUMBER = re.compile(r"#|-?inf$|(?!['\[{])(.* )?[-(]?\d")
+_TRUTH = {"true": True, "false": False}
+_CLOSED = re.compile("^status: (completed|incomplete|interrupted)$", re.MULTILINE)
+_OUR_HEADINGS = re.compile(r"[\w.]+(,[\w.]+)+\n[^;\t]*\n?")
 
-def read_numbers(path: Path) -> Table:
-    """A table of numbers, less a last line that was cut short. Columns with no point are whole."""
-    content = read_bytes(path)
-    header, _, body = content[: content.rfind(b"\n") + 1].partition(b"\n")
-    names = header.decode().strip().split(",") if header else []
-    if not body:
+
+def read_table(path: Path) -> Table:
+    """Quick for a table of numbers, in which columns with no decimals are whole."""
+    sheet = Sheet(path, _filled, lambda piece: _less_half_a_line(path, piece))
+    names = _names(sheet.headings)
+    if not (names and sheet.first_row):
         return {name: np.empty(0) for name in names}
-    try:
-        columns = np.loadtxt(io.BytesIO(body), delimiter=",", ndmin=2).T
-        first = body[: body.index(b"\n")].split(b",")
-        return {
-            name: column if b"." in cell or np.any(column % 1) else column.astype(np.int64)
-            for name, cell, column in zip(names, first, columns, strict=True)
-        }
-    except ValueError as error:
-        raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from error
+    if any(map(sheet.holds_words, range(len(names)))):
+        return as_table(read_rows(path))
+    columns = sheet.numbers(range(len(names)))
+    return {
+        name: column if re.search("[.,]", cell) or np.any(column % 1) else column.astype(np.int64)
+        for name, cell, column in zip(names, sheet.first_row, columns, strict=False)
+    }
 
 
 def read_rows(path: Path) -> list[Summary]:
-    """Rows of numbers and text, less a last one that was cut short."""
-    content = read_bytes(path)
-    # Cut before decoding, since a row can end in the middle of a character.
-    lines = list(csv.reader(io.StringIO(decode(content[: content.rfind(b"\n") + 1], str(path)))))
-    for number, cells in enumerate(lines, 1):
-        if cells and len(cells) != len(lines[0]):
-            raise InputError(
-                f"{path}:{number}: {len(cells)} values for {len(lines[0])} columns. "
-                "Delete that line."
-            )
-    return [dict(zip(lines[0], map(_value, cells), strict=True)) for cells in lines[1:] if cells]
+    """Rows of numbers and text."""
+    text = _less_half_a_line(path, read_text(path))
+    lines = ["" if cells.is_comment(line) else line for line in text.split("\n")]
+    ours = _OUR_HEADINGS.fullmatch("\n".join(lines[:2]))
+    separator = "," if ours else cells.find_separator(lines)
+    rows = list(cells.rows_of(lines, separator, str(path)))
+    if not rows:
+        return []
+    top = max(range(min(len(rows), 20)), key=lambda n: _filled(rows[n][1]))
+    names, rows = _names(rows[top][1]), rows[top + 1 :]
+    if rows and all(is_unit(cell) for cell in rows[0][1] if cell) and not all(rows[0][1]):
+        del rows[0]
+    notation = cells.find_notation((row for _, row in rows[:300]), separator)
+    numeric = {n for _, row in rows[:300] for n, cell in enumerate(row) if is_numeral(cell)}
+    found = []
+    for line, row in rows:
+        cells.check_row(row, len(names), f"{path}:{line}")
+        found.append(values := Summary())
+        for n, name in enumerate(names):
+            try:
+                values[name] = _value(row[n], notation, among_numbers=n in numeric)
+            except ValueError as error:
+                raise InputError(f"{path}:{line}: {name}: {error}.") from None
+        if isinstance(status := values.get("status"), str):
+            values["status"] = status.lower()
+    return found
 
 
 def format_line(values: Iterable[Value]) -> str:
-    line = io.StringIO()
-    cells = (" ".join(v.split()) if isinstance(v, str) else v for v in values)
-    csv.writer(line, lineterminator="\n").writerow(cells)
-    return line.getvalue()
+    return ",".join(map(_cell, values)) + "\n"
 
 
 def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -77,11 +99,43 @@ def as_table(rows: Sequence[Summary]) -> Table:
     return table
 
 
-def _value(cell: str) -> Value:
-    if cell in ("", "True", "False"):
-        return {"True": True, "False": False}.get(cell)
-    try:
-        number = json.loads(cell)
-    except ValueError:
-        return cell
-    return number if type(number) in (int, float) else cell
+def _less_half_a_line(path: Path, text: str) -> str:
+    """A last line with no line end was cut short, unless it is full and its record was closed."""
+    whole, end, last = text.rpartition("\n")
+    if not last or not last[-1].isascii():  # or it ends in half a character
+        return whole + end
+    before = whole.rpartition("\n")[2]
+    separator = cells.find_separator([before])
+    full = len(cells.split(last, separator)) >= len(cells.split(before, separator))
+    headers = [p for name in ("run", "sweep") if (p := path.with_name(f"{name}.yaml")).exists()]
+    return text if full and any(_CLOSED.search(read_text(p)) for p in headers) else whole + end
+
+
+def _filled(row: list[str]) -> int:
+    """Headings are the fullest row of words."""
+    return 0 if any(map(is_numeral, row)) else sum(map(bool, row))
+
+
+def _names(headings: list[str]) -> list[str]:
+    retyped = not any(heading.islower() for heading in headings)
+    names = [h.lower().replace(" ", "_") if retyped or " " in h else h for h in headings]
+    return [name.removeprefix("'") for name in cells.trimmed(names)]
+
+
+def _cell(value: Value) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = " ".join(value.split())
+    if _FORMULA.match(text) or is_numeral(text) or text.lower() in {*_TRUTH, *cells.MISSING} - {""}:
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
+def _value(cell: str, notation: Notation, *, among_numbers: bool) -> Value:
+    if cell.lower() in cells.MISSING or cell.lower() in _TRUTH:
+        return _TRUTH.get(cell.lower())
+    if re.fullmatch(r"-?\d{1,100}", cell):
+        return int(cell)
+    if is_numeral(cell) or (among_numbers and _SPOILED_NUMBER.match(cell)):
+        return cells.number_in(cell, notation)
+    return cell.removeprefix("'")

@@ -1,0 +1,1 @@
+"""Trajectories on a ring or an oval, ours or anyone's, measured."""

@@ -1,0 +1,108 @@
+"""`vdear.analyze`."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import vdear
+from sim.errors import InputError
+from sim.measures.following import traffic_of
+from sim.ring.track import Track
+from vdear.analysis.measuring import Measures, measure
+from vdear.analysis.recorded import open_run, recorded_trajectories
+from vdear.analysis.track_file import TrackSource, read_track, track_keys
+from vdear.reading.agent_rows import Trajectories
+from vdear.reading.roles import Chosen
+from vdear.reading.trajectories import Hints, read_trajectories
+from vdear.records.analysis import HEADER, Analysis
+from vdear.records.files import Summary, dated_folder, make_folder, write_summary, write_yaml
+from vdear.records.header import FORMAT_VERSION
+from vdear.records.run import Run
+from vdear.records.tables import write_rows
+
+
+def analyze(
+    trajectories: str | Path | Run,
+    *,
+    track: TrackSource | None = None,
+    from_s: float | None = None,
+    to_s: float | None = None,
+    unit: str | None = None,
+    fps: float | None = None,
+    time_unit: str | None = None,
+    columns: Chosen | None = None,
+    cluster_gap_mm: float | None = None,
+    out: str | Path | None = None,
+    figures: bool = True,
+) -> Analysis:
+    """Measure density, speed, flow, gaps and clusters on a ring or an oval.
+
+    `trajectories` is a run, PeTrack or PedPy text, or a table. `track` is a track file or its
+    keys; without it the run's own ring is taken, or a track is fitted. `unit`, `fps` and
+    `time_unit` are needed where the file does not state them. `columns` maps any of "id",
+    "time", "frame", "x" and "y" to a heading, or to a number from 1.
+    """
+    window_s = (-math.inf if from_s is None else from_s, math.inf if to_s is None else to_s)
+    if not window_s[0] < window_s[1]:
+        raise InputError(f"--from-s is {from_s} and --to-s is {to_s}. The first must be earlier.")
+    if cluster_gap_mm is not None and not 0 < cluster_gap_mm < math.inf:
+        raise InputError(f"--cluster-gap-mm is {cluster_gap_mm}. Give a length above 0.")
+    course = None if track is None else read_track(track)
+    source = (
+        trajectories.folder if isinstance(trajectories, Run) else Path(trajectories).expanduser()
+    )
+    header: dict[str, object] = {"format_version": FORMAT_VERSION, "source": str(source)}
+    if source.is_dir():
+        run = open_run(source)
+        paths = recorded_trajectories(run, without_pauses=True)
+        header |= {"experiment": run.experiment, "rig": run.rig}
+        if course is None and "ring_diameter_mm" in run.experiment:
+            course = Track(run.experiment["ring_diameter_mm"] / 2)
+    else:
+        paths = read_trajectories(source, Hints(unit, fps, time_unit, columns or {}))
+    measures = measure(str(source), paths, course, window_s, cluster_gap_mm)
+
+    folder = make_folder(Path(out) if out else dated_folder("analysis"))
+    given = {
+        "unit": unit,
+        "fps": fps and float(fps),
+        "time_unit": time_unit,
+        "columns": dict(columns or {}),
+    }
+    write_yaml(folder / "track.yaml", track_keys(measures.traffic.track))
+    write_rows(folder / "agents.csv", list(_agents(measures, paths)))
+    write_rows(folder / "series.csv", list(_series(measures)))
+    write_summary(folder, measures.summary)
+    write_yaml(folder / HEADER, header | given | {"versions": {"vdear": vdear.__version__}})
+    if figures:
+        from vdear.analysis.figure import draw_analysis
+
+        draw_analysis(measures, source.resolve().name, folder / "analysis.png")
+    return Analysis(folder)
+
+
+def _agents(measures: Measures, paths: Trajectories) -> Iterator[Summary]:
+    for agent, stretches in itertools.groupby(measures.stretches, lambda one: one.agent):
+        own = traffic_of(measures.traffic.track, list(stretches))
+        yield {
+            "agent": paths.names[agent],
+            "from_s": own.times_s.min(),
+            "to_s": own.times_s.max(),
+            "followed_s": own.agent_seconds,
+            "mean_speed_mm_s": own.mean_speed_mm_s,
+            "crossings": own.crossings,
+        }
+
+
+def _series(measures: Measures) -> Iterator[Summary]:
+    bunching, length_mm = measures.bunching, measures.traffic.track.length_mm
+    for row, t_s in enumerate(bunching.t_s):
+        yield {
+            "t_s": t_s,
+            "present": int(bunching.present[row]),
+            "density_per_m": 1000 * bunching.present[row] / length_mm,
+            "largest_gap_share": bunching.largest_gap[row],
+            "clusters": int(bunching.clusters[row]),
+            "largest_cluster": int(bunching.largest_cluster[row]),
+        }

@@ -1,0 +1,17 @@
+"""How large a file may be. Past these it is refused at once."""
+
+MEGABYTE = 10**6
+
+MAX_YAML_BYTES = MEGABYTE
+MAX_YAML_DEPTH = 20
+# Counted with every alias written out.
+MAX_YAML_VALUES = 50_000
+
+# Files that are held whole: maps, pictures, and a sweep's results.
+MAX_FILE_BYTES = 500 * MEGABYTE
+
+# Files that are read piece by piece: trajectories and tables.
+MAX_TABLE_BYTES = 4000 * MEGABYTE
+MAX_TABLE_ROWS = 50_000_000
+MAX_LINE_LENGTH = 100_000
+MAX_AGENTS = 100_000
