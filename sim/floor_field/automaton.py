@@ -26,6 +26,7 @@ class FloorField:
 
     walls: true where there is wall.
     exits: the number of the exit at each place, from 1, and 0 elsewhere.
+    endless: whether the room never empties, because someone has no exit or entrances stay open.
     static_field, dynamic_field: S and D, as [species, row, column]. D changes in place.
     """
 
@@ -52,14 +53,11 @@ class FloorField:
             np.zeros((3, BLOCK)),
             np.zeros(len(groups)),
         )
-        stays = any(not g.exits.any() and (g.count or g.placed.any()) for g in groups)
-        self.endless: bool = (
-            stays
-            or self._numbers.inflow_steps == math.inf
-            or any(
-                self._numbers.inflow_steps and g.entrances.any() and not g.exits.any()
-                for g in groups
-            )
+        inflow_steps = self._numbers.inflow_steps
+        self.endless = inflow_steps == math.inf or any(
+            group.count or group.placed.any() or (inflow_steps and group.entrances.any())
+            for group in groups
+            if not group.exits.any()
         )
 
     def advance(self, steps: int = 1) -> int:
@@ -138,7 +136,8 @@ class FloorField:
     @property
     def displacement(self) -> Ints:
         """[species, (x, y)]: the sum of all moves so far, in cells."""
-        return self._moves_made @ MOVES
+        total: Ints = self._moves_made @ MOVES
+        return total
 
     @property
     def work_a_step(self) -> int:

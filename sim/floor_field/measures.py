@@ -7,10 +7,10 @@ import numpy as np
 from sim.arrays import Floats, Ints
 
 
-def flow(passing_times: Floats | Ints) -> float:
-    """People in a unit of time, from the first who passes to the last: (N − 1)/(t_N − t_1)."""
-    span = np.ptp(passing_times) if len(passing_times) else 0
-    return float((len(passing_times) - 1) / span) if span else math.nan
+def flow(passing_steps: Ints, until_step: int) -> float:
+    """People a step, counted from the first who passes: (N − 1)/(t − t₁)."""
+    span = until_step - passing_steps.min(initial=until_step)
+    return float((len(passing_steps) - 1) / span) if span else math.nan
 
 
 def lane_order(rows: Ints, signs: Ints) -> float:
@@ -31,3 +31,11 @@ def burst_lengths(directions: Ints) -> Ints:
     """How many pass in one direction before it changes."""
     changes = np.flatnonzero(np.diff(directions)) + 1
     return np.diff([0, *changes, len(directions)])
+
+
+def circulation(before: Floats, after: Floats) -> Floats:
+    """For each move about the origin: 1 straight round it counter-clockwise, −1 clockwise."""
+    middle, move = (before + after) / 2, after - before
+    turn = middle[:, 0] * move[:, 1] - middle[:, 1] * move[:, 0]
+    sine: Floats = turn / np.maximum(np.hypot(*middle.T) * np.hypot(*move.T), 1e-12)
+    return sine

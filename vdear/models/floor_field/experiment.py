@@ -6,25 +6,22 @@ from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 import pydantic
-from scipy import ndimage
 
 from hardware.settings import SettingError
 from sim.floor_field.automaton import FloorField
 from vdear.models.base import Experiment
 from vdear.models.floor_field.keys import FloorFieldKeys, Steps
-from vdear.models.floor_field.recording import Trajectories, centres_mm, save_results
+from vdear.models.floor_field.recording import Trajectories, save_results
+from vdear.models.floor_field.scene import scene_of
 from vdear.models.floor_field.summary import Traffic, evacuation_summary
 from vdear.records.files import Summary
 from vdear.running.trial import Trial
-from vdear.view.scene import Landmark, Scene
 
 if TYPE_CHECKING:
     from vdear.records.run import Run
 
 UPDATES_A_REPORT = 3_000_000
 MAX_STEPS_A_REPORT = 2_000
-# The dynamic field that a viewer sees brightest.
-FULL_TRACE = 4
 
 
 class FloorFieldExperiment(FloorFieldKeys, Experiment):
@@ -32,7 +29,7 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
 
     model: Literal["floor-field"]
     warmup_steps: Steps = 0
-    """Steps before the speed along headings and the lanes are measured."""
+    """Steps before speed, flow and lanes are measured."""
     trajectories: bool | None = None
     """Whether to write trajectories.csv. If left out: up to 5,000 people and ten million rows."""
 
@@ -48,7 +45,9 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
     def run(self, trial: Trial) -> Summary:
         crowd, traffic = self.automaton(trial.seed), Traffic(self, self.warmup_steps)
         trajectories = Trajectories(self, trial.record, self.trajectories)
-        scene, at_start = functools.partial(self._scene, crowd), crowd.inside
+        scene, at_start = functools.partial(scene_of, self, crowd), crowd.inside
+        if trial.record:
+            _mention_sealed_floor(crowd)
         while True:
             traffic.look(crowd)
             trajectories.add(crowd)
@@ -66,7 +65,7 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
         trajectories.flush()
         if trial.record:
             save_results(trial.record, self, crowd)
-        summary = evacuation_summary(self, crowd) | traffic.summary(crowd)
+        summary = evacuation_summary(self, crowd, self.warmup_steps) | traffic.summary(crowd)
         if going and not (crowd.finished or crowd.endless):
             print(
                 f"The run reached max_steps ({self.max_steps}) with {crowd.inside} people still "
@@ -79,25 +78,14 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
     def draw(self, run: "Run") -> None:
         from vdear.models.floor_field.figures import draw_run
 
-        draw_run(run, self.lattice_mm)
+        draw_run(run, self)
 
-    def _scene(self, crowd: FloorField) -> Scene:
-        _, cells, species = crowd.present()
-        rows, columns = crowd.walls.shape
-        doors = []
-        for number, box in enumerate(ndimage.find_objects(crowd.exits), 1):
-            if box:
-                middle = np.array([(span.start + span.stop - 1) / 2 for span in box[::-1]])
-                x_mm, y_mm = centres_mm(self, middle).tolist()
-                doors.append(Landmark(x_mm, y_mm, self.cell_mm * 0.6, str(number)))
-        return Scene(
-            crowd.dynamic_field,
-            self.trace_cap or FULL_TRACE,
-            (0, columns * self.lattice_mm, 0, rows * self.lattice_mm),
-            centres_mm(self, cells),
-            self.cell_mm * 0.42,
-            f"step {crowd.step}     {crowd.step * self.step_s:.1f} s     {crowd.inside} inside",
-            groups=species,
-            walls=crowd.walls,
-            landmarks=doors,
+
+def _mention_sealed_floor(crowd: FloorField) -> None:
+    sealed = np.argwhere(crowd.lattice.fits & np.isnan(crowd.static_field).all(0))
+    if len(sealed):
+        y, x = sealed[0] // crowd.lattice.body_cells
+        print(
+            f"Some floor, such as cell ({x}, {y}), has no way to an exit. Nobody starts there.",
+            file=sys.stderr,
         )

@@ -2,42 +2,46 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
-from scipy import ndimage
 
-from sim.arrays import Floats
+from sim.arrays import Bools, Floats, Ints
+from sim.floor_field.automaton import FloorField
+from vdear.models.floor_field.keys import FloorFieldKeys
+from vdear.models.floor_field.scene import centres_mm, exit_middles_mm
 from vdear.plots import COLOURS, COLUMN_IN, PAGE_IN, figure
 from vdear.records.run import Run
 from vdear.records.tables import Table
 
-WALL_COLOUR = "#3a3f4a"
+WALL_COLOUR, EXIT_COLOUR = "#3a3f4a", COLOURS[2]
+SPECIES_COLOURS = [colour for colour in COLOURS if colour != EXIT_COLOUR]
 MAX_NAMED_EXITS = 6
+_MAPS = {
+    "density": ("density_per_m2", "mean density (people/m²)", "YlOrRd"),
+    "field": ("field", "last dynamic field", "Blues"),
+}
 
 
-def draw_run(run: Run, lattice_mm: float) -> None:
-    curve = run.table("evacuation")
-    if "exit_1" in curve:
+def draw_run(run: Run, keys: FloorFieldKeys) -> None:
+    walls, exits = run.array("walls"), run.array("exits")
+    if exits.any():
         with figure(run.folder / "evacuation.png", COLUMN_IN, 2.6) as drawn:
-            _plot_curve(drawn.subplots(), curve, run)
-    maps = {
-        "density": ("density_per_m2", "mean density (people/m²)", "YlOrRd"),
-        "field": ("field", "last dynamic field", "Blues"),
-    }
-    for name, (array, label, colours) in maps.items():
-        with figure(run.folder / f"{name}.png", *_size_in(run)) as drawn:
+            _plot_curve(drawn.subplots(), run.table("evacuation"), run)
+    aspect = walls.shape[0] / walls.shape[1]
+    wide = aspect < 0.5
+    size_in = (PAGE_IN, 1.1 + 6.6 * aspect) if wide else (4.4, min(0.5 + 3.2 * aspect, 7.0))
+    for name, (array, label, colours) in _MAPS.items():
+        with figure(run.folder / f"{name}.png", *size_in) as drawn:
             axes = drawn.subplots()
-            image = plot_map(axes, run, lattice_mm, run.array(array), colours)
-            wide = _size_in(run)[0] == PAGE_IN
+            image = _plot_map(axes, walls, exits, keys.lattice_mm, run.array(array), colours)
             place = "bottom" if wide else "right"
             drawn.colorbar(image, label=label, location=place, shrink=0.5 if wide else 0.8)
-
-
-def _size_in(run: Run) -> tuple[float, float]:
-    rows, columns = run.array("walls").shape
-    if columns > 2 * rows:
-        return PAGE_IN, 1.1 + 6.6 * rows / columns
-    return 4.4, min(0.5 + 3.2 * rows / columns, 7.0)
+            if 1 < exits.max() <= MAX_NAMED_EXITS:
+                disc = {"boxstyle": "circle,pad=0.15", "color": EXIT_COLOUR}
+                for number, middle_mm in exit_middles_mm(keys, exits).items():
+                    x_m, y_m = middle_mm / 1000
+                    axes.text(x_m, y_m, str(number), c="white", ha="center", va="center", bbox=disc)
 
 
 def _plot_curve(axes: Axes, curve: Table, run: Run) -> None:
@@ -58,25 +62,28 @@ def _plot_curve(axes: Axes, curve: Table, run: Run) -> None:
     axes.legend()
 
 
-def plot_map(
-    axes: Axes, run: Run, lattice_mm: float, levels: Floats | None = None, colours: str = "Greys"
+def plot_crowd(axes: Axes, keys: FloorFieldKeys, crowd: FloorField) -> None:
+    """People as discs, with a colour for each species."""
+    _plot_map(axes, crowd.walls, crowd.exits, keys.lattice_mm, np.zeros(crowd.walls.shape), "Greys")
+    _, cells, species = crowd.present()
+    side_m, centres_m = 0.9 * keys.cell_mm / 1000, centres_mm(keys, cells) / 1000
+    colours = [SPECIES_COLOURS[n % len(SPECIES_COLOURS)] for n in species]
+    discs = EllipseCollection(side_m, side_m, 0, units="xy", facecolors=colours, offsets=centres_m)
+    discs.set_offset_transform(axes.transData)
+    axes.add_collection(discs, autolim=False)
+
+
+def _plot_map(
+    axes: Axes, walls: Bools, exits: Ints, lattice_mm: float, levels: Floats, colours: str
 ) -> AxesImage:
-    """A run's walls and exits in metres, over some levels."""
-    walls, exits, cell_m = run.array("walls"), run.array("exits"), lattice_mm / 1000
-    extent = (0, walls.shape[1] * cell_m, 0, walls.shape[0] * cell_m)
-    shown = np.zeros(walls.shape) if levels is None else levels
-    image = axes.imshow(
-        shown, colours, vmin=0, vmax=shown.max() or 1, origin="lower", extent=extent
-    )
+    """Walls and exits in metres, over some levels."""
+    rows, columns = walls.shape
+    extent = (0, columns * lattice_mm / 1000, 0, rows * lattice_mm / 1000)
+    top = levels.max() or 1
+    image = axes.imshow(levels, colours, vmin=0, vmax=top, origin="lower", extent=extent)
     plan = np.ma.masked_array(exits > 0, ~walls & (exits == 0))
-    fixed = ListedColormap([WALL_COLOUR, COLOURS[2]])
+    fixed = ListedColormap([WALL_COLOUR, EXIT_COLOUR])
     axes.imshow(plan, fixed, vmin=0, vmax=1, origin="lower", extent=extent, interpolation="nearest")
-    if 1 < exits.max() <= MAX_NAMED_EXITS:
-        for number, box in enumerate(ndimage.find_objects(exits), 1):
-            if box:
-                y, x = ((span.start + span.stop) / 2 * cell_m for span in box)
-                disc = {"boxstyle": "circle,pad=0.15", "color": COLOURS[2]}
-                axes.text(x, y, str(number), color="white", ha="center", va="center", bbox=disc)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.spines[:].set_visible(False)
     return image

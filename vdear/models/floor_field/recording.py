@@ -7,17 +7,13 @@ import numpy as np
 from sim.arrays import Floats, Ints
 from sim.floor_field.automaton import FloorField
 from vdear.models.floor_field.keys import FloorFieldKeys
+from vdear.models.floor_field.scene import centres_mm
 from vdear.records.writer import RunWriter
 
 TRAJECTORY_DECIMALS = {"t_s": 6, "step": 0, "person": 0, "x_mm": 1, "y_mm": 1, "species": 0}
 # Unless trajectories are asked for, these keep them under about 300 MB.
 MAX_PEOPLE, MAX_ROWS = 5_000, 10_000_000
 ROWS_A_WRITE = 50_000
-
-
-def centres_mm(keys: FloorFieldKeys, cells: Ints) -> Floats:
-    """Where the people at some (column, row) are, from the lower left corner of the map."""
-    return (cells + keys.body_cells / 2) * keys.lattice_mm
 
 
 class Trajectories:

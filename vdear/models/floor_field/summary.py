@@ -12,10 +12,13 @@ from vdear.records.files import Summary
 LANES_EVERY_STEPS = 20
 
 
-def evacuation_summary(keys: FloorFieldKeys, crowd: FloorField) -> Summary:
+def evacuation_summary(keys: FloorFieldKeys, crowd: FloorField, warmup_steps: int) -> Summary:
     """The evacuation time is None unless everyone has left."""
     left_steps, exits = crowd.left_step[crowd.left], crowd.exit_taken
     steps = int(left_steps.max(initial=0)) if crowd.finished else None
+    measured = left_steps[left_steps > warmup_steps]
+    # Until the room is empty, the time since the last one left counts too: a jam has no flow.
+    until = steps or crowd.step
     summary: Summary = {
         "pedestrians": len(exits),
         "evacuated": len(left_steps),
@@ -24,7 +27,7 @@ def evacuation_summary(keys: FloorFieldKeys, crowd: FloorField) -> Summary:
         "evacuation_s": None if steps is None else _seconds(keys, steps),
         "steps": crowd.step,
         "duration_s": _seconds(keys, crowd.step),
-        "flow_per_s": flow(left_steps) / keys.step_s,
+        "flow_per_s": flow(measured, until) / keys.step_s,
     }
     counts = np.bincount(exits, minlength=crowd.exits.max() + 1)[1:].tolist()
     return summary | {f"exit_{number}": count for number, count in enumerate(counts, 1)}

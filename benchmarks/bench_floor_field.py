@@ -1,0 +1,82 @@
+"""The floor field model: against Mesa, against floor area, and with 100,000 people."""
+
+import functools
+import resource
+import statistics
+import sys
+import tempfile
+from importlib import metadata
+from pathlib import Path
+
+import vdear
+from benchmarks.harness import median_seconds, report, seconds, use_one_core
+from vdear.models.floor_field.keys import FloorFieldKeys
+
+RULE = {"k_static": 3, "k_dynamic": 1, "diffusion": 0.2, "decay": 0.2}
+ROOM = {"room_cells": 100, "pedestrians": 400, **RULE}
+ROUNDS, OURS_A_ROUND = 5, 20
+
+
+def huge_hall():
+    """The whole run, with its set-up and its record. It goes first, for the peak of memory."""
+    keys = {"model": "floor-field", "room_cells": 1000, "pedestrians": 100_000, **RULE}
+    steps = 1000
+    with tempfile.TemporaryDirectory() as folder:
+        vdear.run(keys, set={"room_cells": 9, "pedestrians": 9}, out=Path(folder, "compiled"))
+        run = functools.partial(vdear.run, keys, set={"max_steps": steps}, figures=False)
+        took_s = seconds(lambda: run(out=Path(folder, "hall")))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak_mb = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    what = "100,000 people on 1000×1000 cells"
+    report(f"{what}, first {steps} steps", steps * 0.3 / took_s, "× real time", at_least=1)
+    report(f"{what}, peak memory", peak_mb, "MB", at_most=1000)
+
+
+def floor_area():
+    """The same people, too far from the door to jam, in a room with 100 times the floor."""
+    step_s = {}
+    for side in (200, 2000):
+        start = [1, 1, 100, 100]
+        keys = FloorFieldKeys(**ROOM | {"room_cells": side, "species": [{"start_cells": start}]})
+        crowd = keys.automaton(0)
+        step_s[side] = median_seconds(functools.partial(crowd.advance, 20)) / 20
+        report(f"A step of 400 people on {side}×{side} cells", step_s[side] * 1e6, "µs")
+    report("Cost of a step with 100 times the floor", step_s[2000] / step_s[200], "×", at_most=2)
+
+
+def evacuate(room):
+    while room.agents:
+        room.step()
+
+
+def against_mesa():
+    """Whole evacuations without their set-up, taking turns so that both meet the same noise."""
+    try:
+        from benchmarks.mesa_floor_field import Room
+    except ModuleNotFoundError:
+        sys.exit("The baseline needs Mesa: pip install '.[bench]'")
+    keys = FloorFieldKeys(**ROOM)
+    ours, theirs, our_steps, their_steps = [], [], [], []
+    for seed in range(ROUNDS):
+        room = Room(**ROOM, seed=seed)
+        took_s = seconds(functools.partial(evacuate, room))
+        theirs.append(room.updates / took_s)
+        their_steps.append(room.steps)
+        for repeat in range(OURS_A_ROUND):
+            crowd = keys.automaton(seed * OURS_A_ROUND + repeat)
+            took_s = seconds(functools.partial(crowd.advance, keys.max_steps))
+            ours.append(crowd.visits.sum() / took_s)
+            our_steps.append(crowd.step)
+    mesa = f"Mesa {metadata.version('mesa')}"
+    for name, rates, steps in ((mesa, theirs, their_steps), ("vdear", ours, our_steps)):
+        report(f"{name}: 400 people on 100×100 cells", statistics.median(rates) / 1e6, "M updates/s")
+        report(f"{name}: mean evacuation time, the same model", statistics.mean(steps), "steps")
+    ratio = statistics.median(ours) / statistics.median(theirs)
+    report("Pedestrian updates a second, against Mesa", ratio, "×", at_least=100)
+
+
+if __name__ == "__main__":
+    use_one_core()
+    huge_hall()
+    floor_area()
+    against_mesa()

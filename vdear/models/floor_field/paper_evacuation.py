@@ -1,0 +1,111 @@
+"""Figures of how long an evacuation takes."""
+
+import numpy as np
+
+from vdear.models.floor_field.evidence import Curve, curves_by, first_zero, keys_of
+from vdear.models.floor_field.figures import plot_crowd
+from vdear.plots import COLUMN_IN, GREY, PAGE_IN, figure, literal
+from vdear.records.files import Summary
+from vdear.reproduction.recipe import Evidence
+
+TIME, TIME_LABEL = "evacuation_steps", "evacuation time (steps)"
+# Adrian, Seyfried and Sieben, run 040_c_56_h-, doi:10.34735/ped.2018.1.
+MEASURED_FLOW_PER_S = 1.148
+
+
+def faster_is_slower(evidence: Evidence) -> Summary:
+    (sweep,) = evidence.sweeps.values()
+    summary: Summary = {}
+    with figure(evidence.path, COLUMN_IN, 2.9, pdf=True) as drawn:
+        axes = drawn.subplots()
+        for style, (friction, curve) in enumerate(curves_by(sweep, "friction", "k_static", TIME)):
+            curve.plot(axes, style, f"μ = {friction:g}")
+            summary[f"best_k_static_mu{friction:g}"] = curve.x_of_least
+            summary[f"best_steps_mu{friction:g}"] = np.fmin.reduce(curve.mean)
+            summary[f"steps_mu{friction:g}_ks{curve.x[-1]:g}"] = curve.mean[-1]
+        axes.set(xlabel="coupling to the static field, $k_S$", ylabel=TIME_LABEL)
+        axes.set_ylim(bottom=0)
+        axes.legend(ncols=4, loc="lower center", columnspacing=0.8, handlelength=1.2)
+    return summary
+
+
+def competition(evidence: Evidence) -> Summary:
+    """The first two sweeps are compared."""
+    summary: Summary = {}
+    curves = []
+    with figure(evidence.path, COLUMN_IN, 2.9, pdf=True) as drawn:
+        axes = drawn.subplots()
+        for style, (name, sweep) in enumerate(evidence.sweeps.items()):
+            keys = keys_of(sweep)
+            curves.append(curve := Curve.of_rows(sweep.rows, "door_cells", TIME))
+            curve.plot(axes, style, f"{name}: $k_S$ = {keys.k_static:g}, μ = {keys.friction:g}")
+            summary |= curve.named(f"steps_{name}_door{{}}")
+        cell_m = keys.cell_mm / 1000
+        metres = axes.secondary_xaxis("top", functions=(lambda n: n * cell_m, lambda m: m / cell_m))
+        metres.set_xlabel("door width (m)")
+        axes.set(xlabel="door width (cells)", ylabel=TIME_LABEL)
+        axes.set_ylim(bottom=0)
+        axes.legend()
+    equal_cells = first_zero(curves[0].x, curves[0].mean - curves[1].mean)
+    return {"equal_at_door_mm": equal_cells * keys.cell_mm} | summary
+
+
+def inertia(evidence: Evidence) -> Summary:
+    summary: Summary = {}
+    with figure(evidence.path, COLUMN_IN, 2.9, pdf=True) as drawn:
+        axes = drawn.subplots()
+        for style, (name, sweep) in enumerate(evidence.sweeps.items()):
+            keys, curve = keys_of(sweep), Curve.of_rows(sweep.rows, "k_dynamic", TIME)
+            standing = ", standing is a direction" if keys.standing_is_direction else ""
+            curve.plot(axes, style, f"$k_I$ = {keys.k_inertia:g}{standing}")
+            summary[f"best_k_dynamic_{name}"] = curve.x_of_least
+            summary |= curve.named(f"steps_{name}_kd{{}}")
+        axes.set(xlabel="coupling to the dynamic field, $k_D$", ylabel=TIME_LABEL)
+        axes.legend()
+    return summary
+
+
+def regimes(evidence: Evidence) -> Summary:
+    (sweep,) = evidence.sweeps.values()
+    summary: Summary = {}
+    with figure(evidence.path, PAGE_IN, 5.0, pdf=True) as drawn:
+        above, below = np.ravel(drawn.subfigures(2, 1))
+        pictures = above.subplots(1, max(len(evidence.runs), 1), squeeze=False)[0]
+        for axes, (name, run) in zip(pictures, evidence.runs.items(), strict=False):
+            keys = keys_of(run)
+            crowd = keys.automaton(run.seed)
+            crowd.advance(keys.max_steps)
+            plot_crowd(axes, keys, crowd)
+            couplings = f"$k_S$ = {keys.k_static:g}, $k_D$ = {keys.k_dynamic:g}"
+            axes.set_title(f"{name}: {couplings}\n{crowd.inside} inside at step {crowd.step}")
+        absolute, relative = below.subplots(1, 2)
+        for style, (k, curve) in enumerate(curves_by(sweep, "k_static", "k_dynamic", TIME)):
+            curve.plot(absolute, style, f"$k_S$ = {k:g}")
+            first = curve.mean[0]
+            Curve(curve.x, curve.mean / first, curve.error / first).plot(relative, style)
+            summary[f"best_k_dynamic_ks{k:g}"] = curve.x_of_least
+            summary |= curve.named(f"steps_ks{k:g}_kd{{}}")
+        relative.axhline(1, color=GREY, lw=0.6, zorder=0)
+        absolute.set(xlabel="$k_D$", ylabel=TIME_LABEL)
+        relative.set(xlabel="$k_D$", ylabel=f"time over that at $k_D$ = {curve.x[0]:g}")
+        absolute.set_ylim(bottom=0)
+        absolute.legend()
+    return summary
+
+
+def bottleneck_flow(evidence: Evidence) -> Summary:
+    summary: Summary = {"measured_flow_per_s": MEASURED_FLOW_PER_S}
+    with figure(evidence.path, COLUMN_IN, 2.7, pdf=True) as drawn:
+        axes = drawn.subplots()
+        axes.axhline(MEASURED_FLOW_PER_S, color="black", ls="--", lw=0.8, label="measured")
+        for style, (name, sweep) in enumerate(evidence.sweeps.items()):
+            curve = Curve.of_rows(sweep.rows, "friction", "flow_per_s")
+            best = first_zero(curve.x, curve.mean - MEASURED_FLOW_PER_S)
+            fit = "" if np.isnan(best) else f": fits at μ = {best:.2f}"
+            curve.plot(axes, style, f"{literal(name)}{fit}")
+            summary[f"flow_per_s_{name}_mu{curve.x[0]:g}"] = curve.mean[0]
+            summary[f"best_friction_{name}"] = best
+        axes.set(xlabel="friction, μ", ylabel="flow (people/s)")
+        axes.set_ylim(bottom=0)
+        axes.legend(loc="lower left")
+    return summary
