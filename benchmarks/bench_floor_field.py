@@ -69,7 +69,9 @@ def against_mesa():
             our_steps.append(crowd.step)
     mesa = f"Mesa {metadata.version('mesa')}"
     for name, rates, steps in ((mesa, theirs, their_steps), ("vdear", ours, our_steps)):
-        report(f"{name}: 400 people on 100×100 cells", statistics.median(rates) / 1e6, "M updates/s")
+        report(
+            f"{name}: 400 people on 100×100 cells", statistics.median(rates) / 1e6, "M updates/s"
+        )
         report(f"{name}: mean evacuation time, the same model", statistics.mean(steps), "steps")
     ratio = statistics.median(ours) / statistics.median(theirs)
     report("Pedestrian updates a second, against Mesa", ratio, "×", at_least=100)

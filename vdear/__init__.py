@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from vdear.comparison.compare import compare as compare
     from vdear.config.shipped import init as init
     from vdear.demonstration.demo import demo as demo
+    from vdear.models.floor_field.times import evacuation_times as evacuation_times
     from vdear.printing.markers import markers as markers
     from vdear.records.analysis import Analysis as Analysis
     from vdear.records.loading import load as load
@@ -39,6 +40,7 @@ _HOMES = {
     "compare": "vdear.comparison.compare",
     "demo": "vdear.demonstration.demo",
     "export": "vdear.analysis.export",
+    "evacuation_times": "vdear.models.floor_field.times",
     "init": "vdear.config.shipped",
     "load": "vdear.records.loading",
     "markers": "vdear.printing.markers",

@@ -17,6 +17,7 @@ COMMANDS = {
     "sweep": "vdear.cli.sweeps:sweep",
     "reproduce": "vdear.cli.reproduction:reproduce",
     "compare": "vdear.cli.comparison:compare",
+    "evacuation-times": "vdear.cli.evacuation:evacuation_times",
     "markers": "vdear.cli.printing:markers",
     "analyze": "vdear.cli.analysis:analyze",
     "export": "vdear.cli.analysis:export",

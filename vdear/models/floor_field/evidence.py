@@ -48,9 +48,9 @@ class Curve(NamedTuple):
         return {name.format(f"{x:g}"): mean for x, mean in zip(self.x, self.mean, strict=True)}
 
 
-def curves_by(sweep: Sweep, key: str, x: str, y: str) -> Iterable[tuple[Any, Curve]]:
-    for value in dict.fromkeys(row[key] for row in sweep.rows):
-        yield value, Curve.of_rows([row for row in sweep.rows if row[key] == value], x, y)
+def curves_by(rows: Sequence[Summary], key: str, x: str, y: str) -> Iterable[tuple[Any, Curve]]:
+    for value in dict.fromkeys(row[key] for row in rows):
+        yield value, Curve.of_rows([row for row in rows if row[key] == value], x, y)
 
 
 def first_zero(x: Floats, y: Floats) -> float:

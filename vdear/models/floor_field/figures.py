@@ -51,15 +51,19 @@ def _plot_curve(axes: Axes, curve: Table, run: Run) -> None:
     if 1 < len(exits) <= MAX_NAMED_EXITS:
         for name in exits:
             axes.step(curve["t_s"], curve[name], where="post", label=name.replace("_", " "))
-    step_s = run.experiment["step_s"]
-    steps = axes.secondary_xaxis("top", functions=(lambda t: t / step_s, lambda n: n * step_s))
-    steps.set_xlabel("steps")
+    add_top_axis(axes, "steps", 1 / run.experiment["step_s"])
     axes.set(xlabel="time (s)", ylabel="people")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     if run.status != "completed":
         axes.set_title(f"Cut short with {run.summary['remaining']} inside")
     axes.legend()
+
+
+def add_top_axis(axes: Axes, label: str, factor: float) -> None:
+    """The x axis again, in another unit."""
+    scales = (lambda x: np.multiply(x, factor), lambda x: np.divide(x, factor))
+    axes.secondary_xaxis("top", functions=scales).set_xlabel(label)
 
 
 def plot_crowd(axes: Axes, keys: FloorFieldKeys, crowd: FloorField) -> None:

@@ -3,22 +3,23 @@
 import numpy as np
 
 from vdear.models.floor_field.evidence import Curve, curves_by, first_zero, keys_of
-from vdear.models.floor_field.figures import plot_crowd
+from vdear.models.floor_field.figures import add_top_axis, plot_crowd
 from vdear.plots import COLUMN_IN, GREY, PAGE_IN, figure, literal
 from vdear.records.files import Summary
 from vdear.reproduction.recipe import Evidence
 
 TIME, TIME_LABEL = "evacuation_steps", "evacuation time (steps)"
+PICTURED_STEP = 1000
 # Adrian, Seyfried and Sieben, run 040_c_56_h-, doi:10.34735/ped.2018.1.
 MEASURED_FLOW_PER_S = 1.148
 
 
 def faster_is_slower(evidence: Evidence) -> Summary:
-    (sweep,) = evidence.sweeps.values()
+    rows = [row for sweep in evidence.sweeps.values() for row in sweep.rows]
     summary: Summary = {}
     with figure(evidence.path, COLUMN_IN, 2.9, pdf=True) as drawn:
         axes = drawn.subplots()
-        for style, (friction, curve) in enumerate(curves_by(sweep, "friction", "k_static", TIME)):
+        for style, (friction, curve) in enumerate(curves_by(rows, "friction", "k_static", TIME)):
             curve.plot(axes, style, f"μ = {friction:g}")
             summary[f"best_k_static_mu{friction:g}"] = curve.x_of_least
             summary[f"best_steps_mu{friction:g}"] = np.fmin.reduce(curve.mean)
@@ -40,9 +41,7 @@ def competition(evidence: Evidence) -> Summary:
             curves.append(curve := Curve.of_rows(sweep.rows, "door_cells", TIME))
             curve.plot(axes, style, f"{name}: $k_S$ = {keys.k_static:g}, μ = {keys.friction:g}")
             summary |= curve.named(f"steps_{name}_door{{}}")
-        cell_m = keys.cell_mm / 1000
-        metres = axes.secondary_xaxis("top", functions=(lambda n: n * cell_m, lambda m: m / cell_m))
-        metres.set_xlabel("door width (m)")
+        add_top_axis(axes, "door width (m)", keys.cell_mm / 1000)
         axes.set(xlabel="door width (cells)", ylabel=TIME_LABEL)
         axes.set_ylim(bottom=0)
         axes.legend()
@@ -61,25 +60,26 @@ def inertia(evidence: Evidence) -> Summary:
             summary[f"best_k_dynamic_{name}"] = curve.x_of_least
             summary |= curve.named(f"steps_{name}_kd{{}}")
         axes.set(xlabel="coupling to the dynamic field, $k_D$", ylabel=TIME_LABEL)
-        axes.legend()
+        axes.set_ylim(top=1.08 * axes.get_ylim()[1])
+        axes.legend(loc="upper left")
     return summary
 
 
 def regimes(evidence: Evidence) -> Summary:
-    (sweep,) = evidence.sweeps.values()
+    rows = [row for sweep in evidence.sweeps.values() for row in sweep.rows]
     summary: Summary = {}
     with figure(evidence.path, PAGE_IN, 5.0, pdf=True) as drawn:
-        above, below = np.ravel(drawn.subfigures(2, 1))
+        above, below = drawn.subfigures(2, 1, squeeze=False)[:, 0]
         pictures = above.subplots(1, max(len(evidence.runs), 1), squeeze=False)[0]
         for axes, (name, run) in zip(pictures, evidence.runs.items(), strict=False):
             keys = keys_of(run)
             crowd = keys.automaton(run.seed)
-            crowd.advance(keys.max_steps)
+            crowd.advance(PICTURED_STEP)
             plot_crowd(axes, keys, crowd)
             couplings = f"$k_S$ = {keys.k_static:g}, $k_D$ = {keys.k_dynamic:g}"
             axes.set_title(f"{name}: {couplings}\n{crowd.inside} inside at step {crowd.step}")
         absolute, relative = below.subplots(1, 2)
-        for style, (k, curve) in enumerate(curves_by(sweep, "k_static", "k_dynamic", TIME)):
+        for style, (k, curve) in enumerate(curves_by(rows, "k_static", "k_dynamic", TIME)):
             curve.plot(absolute, style, f"$k_S$ = {k:g}")
             first = curve.mean[0]
             Curve(curve.x, curve.mean / first, curve.error / first).plot(relative, style)

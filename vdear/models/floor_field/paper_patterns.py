@@ -26,9 +26,10 @@ def lanes(evidence: Evidence) -> Summary:
     """The pictures are of the first trial, at the least k_D and at that with the most order."""
     (sweep,) = evidence.sweeps.values()
     order, speed = (Curve.of_rows(sweep.rows, X, name) for name in ("lane_order", "mean_speed"))
+    most_ordered = order.x[np.nan_to_num(order.mean).argmax()]
     with figure(evidence.path, PAGE_IN, 5.4, pdf=True) as drawn:
         panels = drawn.subplot_mosaic("aa;bb;cd", height_ratios=[1, 1, 1.3])
-        for name, k in zip("ab", order.x[[0, np.nan_to_num(order.mean).argmax()]], strict=True):
+        for name, k in zip("ab", (order.x[0], most_ordered), strict=True):
             keys, crowd = next(_trials(sweep, k))
             crowd.advance(keys.max_steps)
             plot_crowd(panels[name], keys, crowd)
@@ -76,10 +77,10 @@ def roundabouts(evidence: Evidence) -> Summary:
         k = found.x[-1]
         real, mirrored = series[couplings.index(k)][:, :SHOWN_STEPS]
         keys, crowd = next(_trials(sweep, k))
-        crowd.advance(keys.warmup_steps + int(np.abs(real).argmax()))
+        steps = keys.warmup_steps + WINDOW_STEPS // 2 + np.arange(len(real))
+        crowd.advance(int(steps[np.abs(real).argmax()]))
         plot_crowd(picture, keys, crowd)
         picture.set_title(f"$k_D$ = {k:g}, step {crowd.step}")
-        steps = keys.warmup_steps + np.arange(len(real))
         course.plot(steps, mirrored, color=COLOURS[3], lw=0.6)
         course.plot(steps, real, color=COLOURS[6])
         course.axvline(crowd.step, color=GREY, lw=0.6, zorder=0)
@@ -89,7 +90,8 @@ def roundabouts(evidence: Evidence) -> Summary:
         sizes.set(xlabel="$k_D$", ylabel="r.m.s. circulation")
         sizes.set_ylim(bottom=0)
         sizes.legend(loc="lower right")
-    largest: Summary = {"largest_circulation": max(np.abs(real).max() for real, _ in series)}
+    real, mirrored = np.abs(np.concatenate(series, 1))
+    largest: Summary = {"largest_circulation": real.max(), "largest_mirrored": mirrored.max()}
     return found.named("circulation_kd{}") | by_chance.named("mirrored_kd{}") | largest
 
 
@@ -127,6 +129,6 @@ def _circulations(
         moves.append((who, circulation(before[who], after[who])))
     mirror = rng.choice([-1, 1], len(after))
     sums = np.array([(0, 0, 0), *((len(who), c.sum(), c @ mirror[who]) for who, c in moves)])
-    count, *turns = (np.convolve(column, np.ones(WINDOW_STEPS), "same") for column in sums.T)
+    count, *turns = (np.convolve(column, np.ones(WINDOW_STEPS), "valid") for column in sums.T)
     means: Floats = np.array(turns) / np.maximum(count, 1)
     return means

@@ -25,6 +25,8 @@ from vdear.models.floor_field.plan import (
 
 LEGEND = "black for walls, white for floor, green or red exits, yellow entrances and blue people"
 MAX_PIXELS = 50_000_000
+# A blue patch of up to this many cells is one person. A larger one has a person on each cell.
+MAX_DOT = 1.5
 # A pixel whose channels differ by less than this is a grey.
 LEAST_CHROMA = 80
 # Upper ends in degrees. Orange, cyan and purple could be meant as either neighbour.
@@ -58,25 +60,29 @@ def read_picture_map(file: Attachment, cell_px: float, body_cells: int, copies: 
         pixel = f"{file.name}, pixel ({columns[x]}, {height - 1 - rows[y]})"
         return f"cell ({x // body_cells}, {y // body_cells}) ({pixel})"
 
-    fits = Lattice(marks != FLOOR, body_cells=body_cells).fits
-    for y, x, _ in _patches(pixels == FIRST_SPECIES, cell_px, marks.shape):
+    free = Lattice(marks != FLOOR, body_cells=body_cells).fits
+    people = ndimage.label(pixels == FIRST_SPECIES, _EIGHT)[0]
+    is_area = np.bincount(people[people > 0], minlength=1) > MAX_DOT * (body_cells * cell_px) ** 2
+    whole = np.s_[::body_cells, ::body_cells]
+    marks[whole][(is_area[people[np.ix_(rows, columns)]] & free)[whole]] = FIRST_SPECIES
+    for y, x, _ in _patches((people > 0) & ~is_area[people], cell_px, marks.shape):
         y, x = y - y % body_cells, x - x % body_cells
-        if not fits[y, x]:
+        if not free[y, x] or marks[y, x] == FIRST_SPECIES:
             raise SettingError(
                 "map",
                 f"the person in {name_cell(x, y)} shares it with a wall, a door or another person. "
                 "Move the dot, or check map_mm_per_px.",
             )
-        marks[y, x], fits[y, x] = FIRST_SPECIES, False
+        marks[y, x] = FIRST_SPECIES
     return Plan(marks, name_cell)
 
 
 def _marks_of_pixels(file: Attachment) -> Bytes:
     picture = _on_white(file)
-    _, saturation, value = (np.asarray(band) for band in picture.convert("HSV").split())
+    hue, saturation, value = (np.asarray(band) for band in picture.convert("HSV").split())
     marks = np.where(np.asarray(picture.convert("L")) < 128, np.uint8(WALL), np.uint8(FLOOR))
     coloured = saturation.astype(np.uint16) * value >= LEAST_CHROMA * 255
-    degrees = np.asarray(picture.convert("HSV").getchannel(0))[coloured] * (360 / 255)
+    degrees = hue[coloured] * (360 / 255)
     marks[coloured] = np.array([*_HUES.values()])[np.digitize(degrees, [*_HUES])]
     if not marks.all():
         y, x = np.argwhere(marks == 0)[0].tolist()

@@ -24,7 +24,7 @@ MAX_NAMED_POINTS = 14
 
 @dataclass(frozen=True)
 class EvacuationTimes:
-    """`points` has the statistics of each point of the sweep, under a label such as "friction=0"."""
+    """`points` has the statistics at each point, under a label such as "friction=0"."""
 
     folder: Path
     summary: Summary
@@ -69,7 +69,8 @@ def _evacuations(sweep: Sweep | str | Path) -> Sweep:
             f"{record.folder} is one run. Make repeats with `vdear sweep EXPERIMENT --repeats 100`."
         )
     if not record.rows or not all(
-        "duration_s" in row and (row.get("evacuation_s") is not None or row["status"] == "max_steps")
+        "duration_s" in row
+        and (row.get("evacuation_s") is not None or row["status"] == "max_steps")
         for row in record.rows
     ):
         raise InputError(
@@ -97,7 +98,9 @@ def _statistics(rows: list[Summary], longer_than_s: float | None) -> Summary:
         "mean_s_se": error_s,
         "std_s": error_s * math.sqrt(count),
     }
-    found |= {n: float(np.quantile(times_s, q, method="inverted_cdf")) for n, q in QUANTILES.items()}
+    found |= {
+        n: float(np.quantile(times_s, q, method="inverted_cdf")) for n, q in QUANTILES.items()
+    }
     if longer_than_s is not None:
         most = int(np.sum(times_s > longer_than_s))
         least = most - int(np.sum(cut & (ran_s < longer_than_s)))

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import pytest
+
+from vdear.config.setup import Draft
+from vdear.running.trial import Trial
+
+
+def _setup(drawing, keys):
+    if drawing:
+        Path("room.txt").write_text("\n".join(drawing.split()))
+        keys = {"map": "room.txt"} | keys
+    return Draft.read({"model": "floor-field"} | keys).check()
+
+
+@pytest.fixture
+def experiment():
+    """From keys, and from a map whose rows are parted by blanks."""
+    return lambda drawing=None, **keys: _setup(drawing, keys).experiment
+
+
+@pytest.fixture
+def summaries():
+    """Of trials with seeds from 0, which keep no record."""
+
+    def run(repeats, drawing=None, **keys):
+        setup = _setup(drawing, keys)
+        return [setup.experiment.run(Trial(seed, setup.rig)) for seed in range(repeats)]
+
+    return run
