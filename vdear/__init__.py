@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from vdear.reproduction.reproduce import reproduce as reproduce
     from vdear.running.run import run as run
     from vdear.sweeps.sweep import sweep as sweep
+    from vdear.theories.theory import theory as theory
 
 _HOMES = {
     "Analysis": "vdear.records.analysis",
@@ -47,6 +48,7 @@ _HOMES = {
     "reproduce": "vdear.reproduction.reproduce",
     "run": "vdear.running.run",
     "sweep": "vdear.sweeps.sweep",
+    "theory": "vdear.theories.theory",
 }
 __all__ = list(_HOMES)
 

@@ -1,5 +1,7 @@
 """The exclusion process with parallel update: the ant trail model at f = 0 and at f = 1."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,3 +16,20 @@ def exclusion_speed(density: ArrayLike, hop: float) -> Floats:
     rho = np.asarray(density, dtype=np.float64)
     speed: Floats = 2 * hop * (1 - rho) / (1 + np.sqrt(1 - 4 * hop * rho * (1 - rho)))
     return speed
+
+
+def open_exclusion(entry: float, exit_chance: float, hop: float) -> tuple[float, float]:
+    """Density and flow far from the open ends of a long trail.
+
+    The slower end sets the flow, J = r(p − r)/(p − r²), unless both pass r = 1 − √(1 − p). Then
+    it is the greatest that a ring carries. With equally slow ends, a front wanders between the low
+    and the high density, and the mean of the two is given.
+    """
+    rate = min(entry, exit_chance)
+    if not rate or not hop:
+        return float(entry > 0), 0.0
+    if rate >= 1 - math.sqrt(1 - hop):
+        return 0.5, float(exclusion_speed(0.5, hop)) / 2
+    flow = rate * (hop - rate) / (hop - rate**2)
+    high = flow / rate
+    return 0.5 + float(np.sign(entry - exit_chance)) * (high - 0.5), flow

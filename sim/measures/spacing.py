@@ -66,9 +66,13 @@ class Spacing:
         return _shares(self._sizes)
 
     @property
+    def clusters(self) -> int:
+        return int(self._sizes.sum())
+
+    @property
     def mean_cluster_size(self) -> float:
         ants = int(self._sizes @ np.arange(self._sizes.size))
-        return ants / int(self._sizes.sum()) if ants else math.nan
+        return ants / self.clusters if ants else math.nan
 
     @property
     def largest_gap_share(self) -> float:

@@ -18,6 +18,7 @@ COMMANDS = {
     "reproduce": "vdear.cli.reproduction:reproduce",
     "compare": "vdear.cli.comparison:compare",
     "evacuation-times": "vdear.cli.evacuation:evacuation_times",
+    "theory": "vdear.cli.theories:theory",
     "markers": "vdear.cli.printing:markers",
     "analyze": "vdear.cli.analysis:analyze",
     "export": "vdear.cli.analysis:export",

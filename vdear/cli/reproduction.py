@@ -7,6 +7,7 @@ from typer import Argument, Option
 import vdear
 from vdear.cli import options
 from vdear.cli.output import print_summary, report
+from vdear.cli.sweeps import Scheduler
 
 
 def reproduce(
@@ -16,6 +17,7 @@ def reproduce(
     seed: options.Seed = 0,
     out: options.Out = None,
     workers: options.Workers = None,
+    scheduler: Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
     """Make one of the papers' figures. With no name, list them."""
@@ -32,6 +34,7 @@ def reproduce(
             seed=seed,
             out=out,
             workers=workers,
+            scheduler=scheduler,
             progress=True,
         ),
         as_json,

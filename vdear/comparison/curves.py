@@ -10,6 +10,7 @@ from sim.ant_trail.automaton import Rule
 from sim.arrays import Floats
 from sim.measures.jump import Jump, find_jump
 from sim.measures.statistics import estimate
+from vdear.records.files import Summary
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,24 @@ class Curve:
             return None
         return find_jump(self.density[within], self.speed[within], self.standard_error[within])
 
+    def scaled(self, label: str, factor: float) -> "Curve":
+        return Curve(label, self.density, self.speed * factor, self.standard_error * factor)
+
+    def points(self) -> list[Summary]:
+        return [
+            {"curve": self.label, "density": rho}
+            | {"speed": v, "speed_se": e, "flow": rho * v, "flow_se": rho * e}
+            for rho, v, e in zip(self.density, self.speed, self.standard_error, strict=True)
+        ]
+
     @property
     def peak_flow_density(self) -> float:
         return float(self.density[np.argmax(self.density * self.speed)])
+
+
+def jump_entries(jump: Jump | None) -> Summary:
+    names = ("jump_density", "jump_density_low", "jump_density_high", "speed_before", "speed_after")
+    return dict(zip(names, jump or (None,) * len(names), strict=True))
 
 
 @dataclass(frozen=True)

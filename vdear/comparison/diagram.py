@@ -8,21 +8,31 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from sim.ant_trail.automaton import Rule
 from sim.ant_trail.exclusion import exclusion_speed
 from vdear.comparison.curves import Panel
+from vdear.comparison.modelling import EXACT, FAST, PROTOCOL, STATIONARY, THEORIES
 from vdear.plots import COLOURS, GREY, MARKERS, PAGE_IN, figure, literal
 
 PANELS_ACROSS = 4
 LIMITS = "model, exact at f = 0 and f = 1"
-MODEL_LINES = [("black", "-"), (COLOURS[1], "--"), (COLOURS[2], "-."), (COLOURS[3], ":")]
+MODEL_LINES = {
+    STATIONARY: ("black", "-"),
+    PROTOCOL: (COLOURS[1], "--"),
+    THEORIES["zrp"]: (COLOURS[3], "-"),
+    THEORIES["zrp"] + FAST: (COLOURS[3], ".:"),
+    THEORIES["zrp-waiting"]: (COLOURS[2], "-."),
+    THEORIES["zrp-waiting"] + FAST: (COLOURS[2], ".:"),
+    EXACT: ("black", "x"),
+}
 MEASURED_COLOURS = [COLOURS[0], COLOURS[4], COLOURS[5], COLOURS[3], COLOURS[2]]
 
 
 def draw_diagram(panels: Sequence[Panel], path: Path) -> None:
     columns, rows = min(len(panels), PANELS_ACROSS), math.ceil(len(panels) / PANELS_ACROSS)
     measured = list(dict.fromkeys(curve.label for panel in panels for curve in panel.measured))
-    modelled = list(dict.fromkeys(curve.label for panel in panels for curve in panel.modelled))
     width_in = PAGE_IN if columns > 1 else 4.2
+    ticks = np.linspace(0, 1, 3 if columns > 2 else 6)
     with figure(path, width_in, (3.5 if columns > 2 else 4.4) * rows + 0.5, pdf=True) as drawn:
         grid = drawn.subplots(2 * rows, columns, sharex=True, sharey="row", squeeze=False)
         for number in range(rows * columns):
@@ -33,10 +43,10 @@ def draw_diagram(panels: Sequence[Panel], path: Path) -> None:
                 flow_axes.set_visible(False)
                 continue
             speed_axes.set(title=literal(panels[number].title), xlim=(0, 1), ylim=(0, 1.05))
-            flow_axes.set(xlabel="density", xticks=[0, 0.5, 1], xticklabels=["0", "0.5", "1"])
+            flow_axes.set(xlabel="density", xticks=ticks, xticklabels=[f"{t:g}" for t in ticks])
             flow_axes.tick_params(labelbottom=True)
-            _plot(speed_axes, panels[number], measured, modelled, as_flow=False)
-            _plot(flow_axes, panels[number], measured, modelled, as_flow=True)
+            _plot(speed_axes, panels[number], measured, as_flow=False)
+            _plot(flow_axes, panels[number], measured, as_flow=True)
         for speed_axes, flow_axes in grid[:, 0].reshape(-1, 2):
             speed_axes.set_ylabel("speed / free fast speed")
             flow_axes.set(ylabel="flow (density × speed)", ylim=(0, None))
@@ -48,16 +58,18 @@ def draw_diagram(panels: Sequence[Panel], path: Path) -> None:
         drawn.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=across)
 
 
-def _plot(
-    axes: Axes, panel: Panel, measured: list[str], modelled: list[str], as_flow: bool
-) -> None:
+def plot_limits(axes: Axes, rule: Rule, as_flow: bool, free_speed: float = 1.0) -> None:
     density = np.linspace(0, 1, 201)
-    fast, slow = panel.rule.hop_with_pheromone, panel.rule.hop_without_pheromone
-    for hop in (fast, slow):
-        limit = exclusion_speed(density, hop) / (fast or 1) * (density if as_flow else 1)
-        axes.plot(density, limit, color=GREY, linewidth=2.6, alpha=0.35, label=LIMITS)
+    scale = free_speed / (rule.hop_with_pheromone or 1) * (density if as_flow else 1)
+    for hop, label in ((rule.hop_with_pheromone, LIMITS), (rule.hop_without_pheromone, None)):
+        limit = exclusion_speed(density, hop) * scale
+        axes.plot(density, limit, color=GREY, linewidth=2.6, alpha=0.35, label=label)
+
+
+def _plot(axes: Axes, panel: Panel, measured: list[str], as_flow: bool) -> None:
+    plot_limits(axes, panel.rule, as_flow)
     for curve in panel.modelled:
-        colour, line = MODEL_LINES[modelled.index(curve.label) % len(MODEL_LINES)]
+        colour, line = MODEL_LINES[curve.label]
         scale = curve.density if as_flow else 1
         values, errors = curve.speed * scale, np.nan_to_num(curve.standard_error) * scale
         axes.plot(curve.density, values, line, color=colour, linewidth=0.9, label=curve.label)

@@ -2,46 +2,97 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from sim.ant_trail.automaton import AntTrail, Rule
+from sim.ant_trail.exact import is_solvable
+from sim.arrays import Ints
 from sim.measures.statistics import estimate
 from sim.ring.matching_model import matching_model
 from sim.seeds import stream
 from vdear.comparison.curves import Curve, Panel
 from vdear.comparison.sources import Series
+from vdear.models.ant_trail.experiment import AntTrailExperiment
 from vdear.models.robot_ring.experiment import RobotRing
+from vdear.theories.theory import ring_speeds
 
 STATIONARY, PROTOCOL = "model, stationary", "model, robots' protocol"
 BATCHES, BATCH_STEPS = 20, 4000
 PROTOCOL_REPEATS = 200
 MAX_DENSITIES = 30
+THEORIES = {"zrp": "zero-range theory", "zrp-waiting": "waiting-time theory"}
+EXACT, FAST = "exact chain", ", fast solution"
+THEORY_DENSITIES, MOST_THEORY_CELLS = 100, 2000
 
 
-def panels_of(series: Sequence[Series], seed: int) -> list[Panel]:
-    groups: dict[tuple[float, int, Rule, int], list[Curve]] = defaultdict(list)
+class Model(NamedTuple):
+    """`rate` is the experiment's own evaporation. Only robots have `protocol_steps`."""
+
+    rate: float
+    cells: int
+    rule: Rule
+    protocol_steps: int = 0
+
+
+def model_of(experiment: RobotRing | AntTrailExperiment) -> Model:
+    if isinstance(experiment, AntTrailExperiment):
+        return Model(experiment.evaporation, experiment.cells, experiment.rule)
+    model = matching_model(experiment.ring, experiment.rule, experiment.evaporation_per_s)
+    steps = max(round(experiment.duration_s / model.step_s), 1)
+    return Model(experiment.evaporation_per_s, model.cells, model.rule, steps)
+
+
+def panels_of(series: Sequence[Series], seed: int, theory: bool | None = None) -> list[Panel]:
+    groups: dict[Model, list[Curve]] = defaultdict(list)
     for one in series:
-        experiment = one.experiment
-        if isinstance(experiment, RobotRing):
-            rate = experiment.evaporation_per_s
-            model = matching_model(experiment.ring, experiment.rule, rate)
-            steps = max(round(experiment.duration_s / model.step_s), 1)
-            groups[rate, model.cells, model.rule, steps].append(one.curve)
-        else:
-            groups[experiment.evaporation, experiment.cells, experiment.rule, 0].append(one.curve)
+        groups[model_of(one.experiment)].append(one.curve)
     panels = []
-    for (rate, cells, rule, steps), curves in sorted(groups.items(), key=lambda item: item[0][0]):
+    for model, curves in sorted(groups.items(), key=lambda item: item[0].rate):
+        rate, cells, rule, steps = model
         title = f"f = {rate:g}{' /s' if steps else ''}"
+        for symbol, value in _what_sets_apart(model, list(groups)).items():
+            title += f", {symbol} = {value:.4g}"
         modelled = _model_curves(cells, rule, steps, seed) if steps else []
+        if not steps if theory is None else theory:
+            modelled += _theory_curves(cells, rule)
         panels.append(Panel(f"f{rate:g}", title, cells, rule, curves, modelled))
     return panels
+
+
+def _what_sets_apart(model: Model, every: list[Model]) -> dict[str, float]:
+    def numbers(of: Model) -> dict[str, float]:
+        return {"L": of.cells, "Q": of.rule.hop_with_pheromone, "q": of.rule.hop_without_pheromone}
+
+    others = [numbers(other) for other in every]
+    return {k: v for k, v in numbers(model).items() if any(other[k] != v for other in others)}
+
+
+def _ant_counts(cells: int, most: int) -> Ints:
+    return np.unique(np.linspace(1, cells, min(cells, most)).round().astype(np.int64))
+
+
+def _theory_curves(cells: int, rule: Rule) -> list[Curve]:
+    """Those that the ring's length allows. A second solution makes a curve of its own."""
+    counts = _ant_counts(cells, THEORY_DENSITIES)
+    labels = dict(THEORIES) if cells <= MOST_THEORY_CELLS else {}
+    if all(is_solvable(cells, ants) for ants in counts.tolist()):
+        labels["exact"] = EXACT
+    curves = []
+    for method, label in labels.items():
+        speeds = np.array([ring_speeds(cells, ants, rule, method) for ants in counts.tolist()])
+        slow, fast = speeds.T / (rule.hop_with_pheromone or 1)
+        curves.append(Curve(label, counts / cells, slow, 0 * slow))
+        if (two := fast > slow).any():
+            curves.append(Curve(label + FAST, counts[two] / cells, fast[two], 0 * fast[two]))
+    return curves
 
 
 def _model_curves(cells: int, rule: Rule, protocol_steps: int, seed: int) -> list[Curve]:
     """Long after a random start, and for the length of a robot trial after an even one."""
     rng = stream(seed, "comparison")
-    counts = np.unique(np.linspace(1, cells, min(cells, MAX_DENSITIES)).round().astype(int))
+    counts = _ant_counts(cells, MAX_DENSITIES)
     stationary, protocol = [], []
     for ants in counts.tolist():
         trail = AntTrail(cells, ants, rule, rng)

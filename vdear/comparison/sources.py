@@ -29,6 +29,16 @@ class Series:
     experiment: RobotRing | AntTrailExperiment
     curve: Curve
 
+    @property
+    def of_robots(self) -> bool:
+        return isinstance(self.experiment, RobotRing)
+
+    @property
+    def free_speed(self) -> float:
+        """What takes the automaton's curve back to cells a step. Robots' speeds stay shares."""
+        keys = self.experiment
+        return 1.0 if isinstance(keys, RobotRing) else keys.hop_with_pheromone or 1.0
+
 
 def read_series(folders: Sequence[Path]) -> list[Series]:
     groups: dict[str, list[tuple[Setup, Summary]]] = defaultdict(list)
@@ -41,6 +51,11 @@ def read_series(folders: Sequence[Path]) -> list[Series]:
                 raise InputError(
                     f"{folder} is a {setup.experiment.model} experiment, which has no diagram to "
                     "compare. Give records of robot-ring or ant-trail."
+                )
+            if isinstance(setup.experiment, AntTrailExperiment) and not setup.experiment.is_ring:
+                raise InputError(
+                    f"{folder} has open ends, where density is a result and not a setting. Give "
+                    "records of a ring, or see `vdear reproduce ant-open-ends`."
                 )
             groups[repr(_settings(setup))].append((setup, row))
     every = [_settings(trials[0][0]) for trials in groups.values()]

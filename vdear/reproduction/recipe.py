@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from hardware.settings import Count, FormatVersion, Settings
+from sim.errors import InputError
+from vdear.models.base import Experiment
 from vdear.records.run import Run
 from vdear.records.sweep import Sweep
+
+E = TypeVar("E", bound=Experiment)
 
 
 class RunPlan(Settings):
@@ -30,6 +34,8 @@ class Recipe(Settings):
     """What the figure shows."""
     figure: str
     """The drawing, as FAMILY.NAME."""
+    keys: RunPlan | None = None
+    """An experiment that is not run, for a drawing that works from its keys."""
     runs: dict[str, RunPlan] = {}
     """Single trials, whose whole records the drawing needs."""
     sweeps: dict[str, SweepPlan] = {}
@@ -44,3 +50,19 @@ class Evidence:
     seed: int
     runs: dict[str, Run]
     sweeps: dict[str, Sweep]
+    keys: Experiment | None = None
+
+    def experiment(self, kind: type[E]) -> E:
+        if not isinstance(self.keys, kind):
+            raise InputError(
+                "This figure needs an experiment of its own model under `keys`. Start again from "
+                "the copy that `vdear init` makes."
+            )
+        return self.keys
+
+    def sweeps_over(self, *keys: str) -> dict[str, Sweep]:
+        """All the sweeps, for a drawing that needs at least one, and these keys swept in each."""
+        if not self.sweeps or any(set(keys) - set(sweep.over) for sweep in self.sweeps.values()):
+            over = f" over {', '.join(keys)}" if keys else ""
+            raise InputError(f"This figure needs a sweep{over}. Add that under `sweeps`.")
+        return self.sweeps

@@ -1,5 +1,6 @@
 """`vdear.reproduce`."""
 
+import functools
 import importlib
 import re
 from collections.abc import Callable, Mapping
@@ -39,11 +40,13 @@ def reproduce(
     seed: int = 0,
     out: str | Path | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Reproduction:
     """Run the trials of one of the papers' figures, and draw it.
 
     `name` is a shipped figure or an edited copy. `set` and `repeats` apply to all its trials.
+    Setting a key that the figure sweeps replaces its values.
     """
     document = find_document(name, "figures")
     recipe, seed = validate(Recipe, document), whole_number("--seed", seed, 0)
@@ -51,27 +54,35 @@ def reproduce(
         if value is not None:
             whole_number(option, value, 1)
     draw = _drawing(recipe, document)
-    runs = {key: _draft(document, "runs", key, one, set) for key, one in recipe.runs.items()}
-    sweeps = {key: _draft(document, "sweeps", key, one, set) for key, one in recipe.sweeps.items()}
+    given = dict(set or {})
+    keys = None
+    if recipe.keys:
+        keys = _draft(document, ("keys",), recipe.keys, given).check().experiment
+    runs = {key: _draft(document, ("runs", key), one, given) for key, one in recipe.runs.items()}
     for draft in runs.values():
         draft.check()
-    for key, draft in sweeps.items():
-        plan(draft, recipe.sweeps[key].over, 1, seed)
+    sweeps = {}
+    for key, one in recipe.sweeps.items():
+        over = {name: given.get(name, values) for name, values in one.over.items()}
+        fixed = {name: value for name, value in given.items() if name not in over}
+        sweeps[key] = _draft(document, ("sweeps", key), one, fixed), over
+        plan(*sweeps[key], repeats or one.repeats, seed)
     stem = Path(document.name).stem
     folder = make_folder(Path(out) if out else dated_folder(stem))
-    evidence = Evidence(folder / f"{stem}.png", seed, {}, {})
+    evidence = Evidence(folder / f"{stem}.png", seed, {}, {}, keys)
     for key, draft in runs.items():
         evidence.runs[key] = run(
             draft.experiment, seed=seed, out=folder / key, figures=False, progress=progress
         )
-    for key, draft in sweeps.items():
+    for key, (draft, over) in sweeps.items():
         evidence.sweeps[key] = done = sweep(
             draft.experiment,
-            over=recipe.sweeps[key].over,
+            over=over,
             repeats=repeats or recipe.sweeps[key].repeats,
             seed=seed,
             out=folder / key,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
         if done.failures:
@@ -82,15 +93,15 @@ def reproduce(
 
 
 def _draft(
-    document: Document, group: str, key: str, one: RunPlan, overrides: Mapping[str, object] | None
+    document: Document, path: tuple[str, ...], one: RunPlan, overrides: Mapping[str, object]
 ) -> Draft:
-    if not re.fullmatch(r"\w[\w.-]*", key):
+    if not re.fullmatch(r"\w[\w.-]*", key := path[-1]):
         raise InputError(
-            f"{document.place_of((group, key))}: {key} names a folder. Use letters and digits."
+            f"{document.place_of(path)}: {key} names a folder. Use letters and digits."
         )
     source: Source
     if isinstance(one.experiment, dict):
-        source = document.section(group).section(key).section("experiment")
+        source = functools.reduce(Document.section, (*path, "experiment"), document)
     else:
         beside = document.folder / one.experiment
         source = beside if beside.is_file() else one.experiment

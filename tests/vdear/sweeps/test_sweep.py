@@ -94,10 +94,9 @@ def test_a_folder_with_other_settings_is_refused_and_untouched(options, words):
 
 
 def test_a_longer_table_is_another_setting():
-    keys = {"model": "robot-ring", "duration_s": 1, "speed_table": {60: 30}}
-    assert len(vdear.sweep(keys, repeats=2, out="a", workers=1).rows) == 2
-    with pytest.raises(vdear.InputError, match="speed_table"):
-        vdear.sweep(keys | {"speed_table": {60: 30, 90: 50}}, out="a")
+    sweep(set={"fading_hops": [0.6]})
+    with pytest.raises(vdear.InputError, match="fading_hops"):
+        sweep(set={"fading_hops": [0.6, 0.4]})
 
 
 def test_a_sweep_from_before_a_key_existed_goes_on_at_its_default_alone():

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MOST_COLUMNS, MOST_ROWS, MOST_ENTRIES = 2000, 10_000, 3_000_000
 LAST_STEPS = 500
+LAYERS = ("space_time_pheromone", "space_time", "space_time_oncoming")
 # Gaps and clusters are counted in up to this many states, and fewer on a long trail.
 MOST_STATES, MOST_CELLS_COUNTED = 4000, 10**8
 
@@ -59,8 +60,7 @@ class History:
 
     def save(self, record: RunWriter) -> None:
         record.save_array("space_time_steps", np.array(list(self._pictures)))
-        names = ("space_time_pheromone", "space_time", "space_time_oncoming")
-        for name, layer in zip(names, np.stack(list(self._pictures.values()), 1), strict=False):
+        for name, layer in zip(LAYERS, np.stack(list(self._pictures.values()), 1), strict=False):
             record.save_array(name, layer)
         for name, column, shares in (
             ("gaps", "gap_cells", self._spacing.gap_shares),

@@ -1,9 +1,10 @@
-"""The paper's two figures of robots."""
+"""The paper's two figures of robots, and ours of more speeds."""
 
 import numpy as np
 
 from vdear.comparison.compare import write_comparison
 from vdear.comparison.modelling import panels_of
+from vdear.comparison.overlay import overlay
 from vdear.comparison.sources import read_series
 from vdear.models.robot_ring.experiment import RobotRing
 from vdear.models.robot_ring.figures import plot_space_time
@@ -17,13 +18,13 @@ CLUSTER_GAP_SHARE = 0.5
 
 
 def diagram(evidence: Evidence) -> Summary:
-    series = read_series([sweep.folder for sweep in evidence.sweeps.values()])
+    series = read_series([sweep.folder for sweep in evidence.sweeps_over().values()])
     return write_comparison(panels_of(series, evidence.seed), evidence.path).summary
 
 
 def cluster(evidence: Evidence) -> Summary:
     """One seed at each evaporation rate, and the share of all seeds that cluster."""
-    (sweep,) = evidence.sweeps.values()
+    sweep, *_ = evidence.sweeps_over("evaporation_per_s").values()
     results = sweep.results
     rates = list(dict.fromkeys(results["evaporation_per_s"].tolist()))
     gaps = [results["largest_gap_share"][results["evaporation_per_s"] == rate] for rate in rates]
@@ -50,4 +51,4 @@ def cluster(evidence: Evidence) -> Summary:
     return {f"cluster_share_f{r:g}": n / len(ranked) for r, n in zip(rates, counts, strict=True)}
 
 
-FIGURES = {"diagram": diagram, "cluster": cluster}
+FIGURES = {"diagram": diagram, "cluster": cluster, "speeds": overlay}
