@@ -10,6 +10,8 @@ MODELS = {
     "robot-ring": "vdear.models.robot_ring.experiment:RobotRing",
     "ant-trail": "vdear.models.ant_trail.experiment:AntTrailExperiment",
     "floor-field": "vdear.models.floor_field.experiment:FloorFieldExperiment",
+    "pedestrian-trails": "vdear.models.walkers.pedestrian_trails:PedestrianTrails",
+    "ant-foraging": "vdear.models.walkers.ant_foraging:AntForaging",
 }
 
 

@@ -1,0 +1,1 @@
+"""The active walker models, `pedestrian-trails` and `ant-foraging`."""

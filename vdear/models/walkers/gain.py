@@ -1,0 +1,38 @@
+"""What following the markings gains, from a sweep over sensitivity."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import stats
+
+from sim.errors import InputError
+from sim.measures.statistics import estimate
+from vdear.records.files import Summary
+from vdear.records.sweep import Sweep
+
+
+def plot_gain(axes: Axes, sweep: Sweep) -> Summary:
+    """Every trial's deliveries with and without markings. Intervals are 95%, Student's and Welch's."""
+    results = sweep.results
+    follows = results.get("sensitivity", np.zeros(0)) > 0
+    if follows.all() or not follows.any():
+        raise InputError("This figure needs a sweep over sensitivity, with 0 and a larger value.")
+    groups = {"following": results["delivered"][follows], "ignoring": results["delivered"][~follows]}
+    summary: Summary = {}
+    for place, (name, delivered) in enumerate(groups.items()):
+        mean, error = estimate(delivered)
+        half_width = error * stats.t.ppf(0.975, len(delivered) - 1)
+        axes.plot(place + np.linspace(-0.25, 0.1, len(delivered)), delivered, "o", alpha=0.6)
+        axes.errorbar(place + 0.22, mean, half_width, fmt="s", color="k")
+        summary |= {f"delivered_{name}": mean, f"delivered_{name}_ci95": half_width}
+    labels = [f"{name}\n({len(delivered)} seeds)" for name, delivered in groups.items()]
+    axes.set_xticks(range(len(groups)), labels)
+    axes.set(ylabel="food delivered", ylim=(0, None), xlim=(-0.5, 1.5))
+    (one, one_error), (other, other_error) = map(estimate, groups.values())
+    error, half_width = math.hypot(one_error, other_error), math.nan
+    if error > 0:
+        shares = np.square([one_error, other_error]) / error**2
+        freedom = 1 / np.sum(shares**2 / [len(delivered) - 1 for delivered in groups.values()])
+        half_width = error * stats.t.ppf(0.975, freedom)
+    return summary | {"gain": one - other, "gain_ci95": half_width}
