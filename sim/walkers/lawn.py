@@ -11,6 +11,9 @@ from sim.field.grid import Grid
 from sim.field.wear import Wear, wear
 from sim.walkers.sight import Sight
 
+# Trails lose their pull within this many cells of an obstacle, or they would pin people to it.
+OBSTACLE_CELLS = 5
+
 
 class Lawn:
     """`ground` is G, in 1/mm, so that the gradient of the potential has no unit.
@@ -29,7 +32,11 @@ class Lawn:
         self.ground[:] = self.law.rest
         self._sight_mm = sight_mm
         self.sight = Sight(sight_mm, grid.cell_mm)
-        self.sight.look(self.ground - self._plain)
+        self._freedom = None
+        if obstacles.any():
+            clear_cells = ndimage.distance_transform_edt(~obstacles) - math.sqrt(2)
+            self._freedom = (clear_cells / (OBSTACLE_CELLS - math.sqrt(2))).clip(0, 1) ** 2
+        self._look()
         # Sharing a point among four cells already gives it a variance of a sixth of a cell².
         self._blur_cells = math.sqrt(max((footprint_mm / grid.cell_mm) ** 2 - 1, 0) / 6)
 
@@ -47,4 +54,9 @@ class Lawn:
     def tread(self, density_per_mm2: Floats, duration_s: float) -> None:
         """Wear the ground, and bring the potential up to date."""
         wear(self.ground, self.law, density_per_mm2, duration_s)
+        self._look()
+
+    def _look(self) -> None:
         self.sight.look(self.ground - self._plain)
+        if self._freedom is not None:
+            self.sight.view[1:] *= self._freedom

@@ -11,8 +11,12 @@ from sim.jit import kernel
 from sim.walkers.routes import IN_SIGHT, Routes
 
 # A person's row. EFFORT is how far one would have come at the wanted speed.
-COLUMNS = X, Y, VX, VY, WALKED, EFFORT, SHORTEST, GOAL, WEIGHT, STATE, NUMBER = range(11)
+COLUMNS = range(14)
+X, Y, VX, VY, EX, EY, RESOLVE, WALKED, EFFORT, SHORTEST, GOAL, WEIGHT, STATE, NUMBER = COLUMNS
 WAITING, WALKING, ARRIVED, STUCK = range(4)
+# Between two ways round an obstacle, a trail can pull someone to and fro. Whoever turns back there
+# ignores the trails for this many steps, which RESOLVE counts down.
+RESOLUTE_STEPS = 8
 
 
 class Gait(NamedTuple):
@@ -32,7 +36,7 @@ def set_out(person: Floats, routes: Routes, route: int, along_from: float, along
     first_from, count_from, first_to, count_to = routes.spans[route]
     origin, goal = first_from + int(along_from * count_from), first_to + int(along_to * count_to)
     person[X], person[Y] = routes.entries_mm[origin, 0], routes.entries_mm[origin, 1]
-    person[VX] = person[VY] = person[WALKED] = person[EFFORT] = 0.0
+    person[VX:SHORTEST] = 0.0
     person[SHORTEST], person[GOAL] = routes.shortest_mm[goal, origin], goal
     person[STATE] = WALKING
 
@@ -133,6 +137,13 @@ def step(
         else:
             to_x, to_y = _unit(aim % columns + 0.5 - x, aim // columns + 0.5 - y)
         e_x, e_y = orient(to_x, to_y, pull_x, pull_y, gait.pull_backwards)
+        if waypoints.size and not gait.pull_backwards:
+            if e_x * people[i, EX] + e_y * people[i, EY] < 0:
+                people[i, RESOLVE] = RESOLUTE_STEPS
+            if people[i, RESOLVE] > 0:
+                people[i, RESOLVE] -= 1
+                e_x, e_y = to_x, to_y
+            people[i, EX], people[i, EY] = e_x, e_y
 
         want_x, want_y = speed_mm_s * e_x + noise_x, speed_mm_s * e_y + noise_y
         lag_x, lag_y = people[i, VX] - want_x, people[i, VY] - want_y

@@ -1,0 +1,42 @@
+import itertools
+
+import pytest
+
+import vdear
+from vdear.config.setup import Draft
+from vdear.running.trial import Trial
+from vdear.running.watch import Watch
+
+
+@pytest.fixture
+def run():
+    """A trial with its record, and no figures."""
+    folders = map(str, itertools.count())
+
+    def call(name, seed=0, **keys):
+        return vdear.run(name, set=keys, seed=seed, out=next(folders), figures=False)
+
+    return call
+
+
+@pytest.fixture
+def watch():
+    """A trial under a viewer who keeps every 50th scene, and stops after `reports`."""
+
+    class Viewer:
+        def __init__(self, reports):
+            self.scenes, self._left = [], reports
+
+        def show(self, t_s, scene):
+            self._left -= 1
+            if self._left % 50 == 0:
+                self.scenes.append(scene())
+            return self._left > 0
+
+    def call(name, reports=10**6 + 1, **keys):
+        setup, viewer = Draft.read(name).with_values(keys).check(), Viewer(reports)
+        trial = Trial(0, setup.rig, watch=Watch(screen=viewer))
+        summary = setup.experiment.run(trial)
+        return {"status": trial.status} | summary, viewer.scenes
+
+    return call
