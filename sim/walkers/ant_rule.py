@@ -37,7 +37,13 @@ def marking_rate(rule: AntRule, task: int, since_s: float) -> float:
 
 @kernel
 def sense(
-    rule: AntRule, level: Floats, floor: Bools, grid: Floats, x_mm: float, y_mm: float, heading: float
+    rule: AntRule,
+    level: Floats,
+    floor: Bools,
+    grid: Floats,
+    x_mm: float,
+    y_mm: float,
+    heading: float,
 ) -> tuple[float, float, float]:
     """The level ahead, and the gradient per mm of the sector's mean: forwards and to the left.
 

@@ -11,7 +11,6 @@ from sim.field.grid import Grid
 from sim.jit import kernel
 from sim.walkers.ant_rule import CARRYING, SEARCHING, AntRule, marking_rate, sense, steer
 
-
 # An ant's marking is given as a level averaged over this area.
 MARKED_MM2 = 100.0
 

@@ -38,9 +38,7 @@ class Network(NamedTuple):
         return float(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in self.lines_mm))
 
 
-def footpaths(
-    density: Floats, grid: Grid, width_mm: float, places_mm: Sequence[Floats]
-) -> Network:
+def footpaths(density: Floats, grid: Grid, width_mm: float, places_mm: Sequence[Floats]) -> Network:
     """The trails that join places. Lanes within a few widths of each other count as one."""
     width = max(width_mm / grid.cell_mm, 1)
     smooth = ndimage.gaussian_filter(density, width)
@@ -88,7 +86,8 @@ def _crests(
 
     def in_mm(cells: list[Cell]) -> Floats:
         points: Floats = (np.reshape(cells, (-1, 2))[:, ::-1] + 0.5) * grid.cell_mm
-        return points + np.array([grid.x_min_mm, grid.y_min_mm])
+        points += (grid.x_min_mm, grid.y_min_mm)
+        return points
 
     lines = [in_mm([*line[:-1:CHORD_CELLS], line[-1]]) for line in _lines(links)]
     return Network(lines, in_mm(centres))

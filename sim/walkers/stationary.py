@@ -95,7 +95,9 @@ class Stationary:
         self.residuals.append(float(np.abs(change).sum() / (found + density).sum()))
         # An iteration that undoes the one before has overshot, so later ones go more gently.
         overshot = len(self.residuals) > 2 and np.vdot(change, self._last_change) < 0
-        self._mixing = max(self._mixing / 2, LEAST_MIXING) if overshot else min(self._mixing * 1.2, 1)
+        self._mixing = (
+            max(self._mixing / 2, LEAST_MIXING) if overshot else min(self._mixing * 1.2, 1)
+        )
         self._last_change = change
         density += self._mixing * change
         lawn.tread(density, math.inf)

@@ -53,9 +53,9 @@ def ways_to(floor: Bools, goal: int, waypoint: NDArray[np.int32]) -> Floats:
             distance[cell] = math.inf
             for r, c in sides:
                 side = r * columns + c
-                if 0 <= r < rows and 0 <= c < columns and settled[side]:
-                    if distance[side] + 1 < distance[cell]:
-                        distance[cell], waypoint[cell] = distance[side] + 1, side
+                known = 0 <= r < rows and 0 <= c < columns and settled[side]
+                if known and distance[side] + 1 < distance[cell]:
+                    distance[cell], waypoint[cell] = distance[side] + 1, side
         aim = waypoint[cell]
         aim_row, aim_column = divmod(aim, columns)
         for r, c in sides:

@@ -16,7 +16,9 @@ def drawn(*lines):
 
 @pytest.mark.parametrize("turn", [0, 0.3, 0.8])
 def test_lengths_of_a_triangle_and_a_y_at_any_angle(turn):
-    a, b, c = (50 * np.array([math.cos(t), math.sin(t)]) for t in turn + np.arange(3) * math.tau / 3)
+    a, b, c = (
+        50 * np.array([math.cos(t), math.sin(t)]) for t in turn + np.arange(3) * math.tau / 3
+    )
     places = [corner[None] for corner in (a, b, c)]
     triangle = footpaths(drawn((a, b), (b, c), (c, a)), GRID, 1, places)
     assert triangle.length_mm == pytest.approx(150 * math.sqrt(3), rel=0.035)

@@ -36,6 +36,8 @@ def draw_run(keys: AntForaging, run: Run) -> None:
     with figure(run.folder / "trails.png", PAGE_IN, 3.4) as drawn:
         trails, deliveries = drawn.subplots(1, 2)
         plot_trails(trails, keys, run)
-        trails.set_title(f"Food marking, food left and {run.summary['branch_points']} branch points")
+        trails.set_title(
+            f"Food marking, food left and {run.summary['branch_points']} branch points"
+        )
         plot_deliveries(deliveries, run)
         deliveries.set_title(f"{run.summary['delivered']} delivered")

@@ -75,7 +75,9 @@ class AntForaging(ForagingKeys):
                 f"Use at most {self.nest_radius_mm / self.speed_mm_s:.3g}.",
             )
         if np.any(np.abs(self.nest_mm) + self.nest_radius_mm > np.divide(self.floor_mm, 2)):
-            raise SettingError("nest_mm", "the nest is not on the floor. Move it or widen floor_mm.")
+            raise SettingError(
+                "nest_mm", "the nest is not on the floor. Move it or widen floor_mm."
+            )
         self.food_cells()
         return self
 
@@ -93,7 +95,9 @@ class AntForaging(ForagingKeys):
                     f"the patch at {list(patch.at_mm)} covers no cell's centre. Move it on to the "
                     "floor, or raise its radius_mm.",
                 )
-            portions[inside] += np.diff(np.linspace(0, patch.portions, count + 1).astype(np.int64))
+            portions[inside] += np.diff(np.linspace(0, patch.portions, count + 1) // 1).astype(
+                np.int64
+            )
         return portions
 
     def colony(self, seed: int) -> Colony:

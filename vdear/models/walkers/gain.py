@@ -13,12 +13,15 @@ from vdear.records.sweep import Sweep
 
 
 def plot_gain(axes: Axes, sweep: Sweep) -> Summary:
-    """Every trial's deliveries with and without markings. Intervals are 95%, Student's and Welch's."""
+    """Deliveries with and without markings. Intervals are 95%: Student's, and Welch's for gain."""
     results = sweep.results
     follows = results.get("sensitivity", np.zeros(0)) > 0
     if follows.all() or not follows.any():
         raise InputError("This figure needs a sweep over sensitivity, with 0 and a larger value.")
-    groups = {"following": results["delivered"][follows], "ignoring": results["delivered"][~follows]}
+    groups = {
+        "following": results["delivered"][follows],
+        "ignoring": results["delivered"][~follows],
+    }
     summary: Summary = {}
     for place, (name, delivered) in enumerate(groups.items()):
         mean, error = estimate(delivered)

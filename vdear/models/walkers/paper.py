@@ -55,7 +55,7 @@ def ground_and_potential(evidence: Evidence) -> Summary:
 def stationary(evidence: Evidence) -> Summary:
     """The ground of each run, and how the stationary ones converged."""
     with figure(evidence.path, PAGE_IN, 5.6, pdf=True) as drawn:
-        above, below = drawn.subfigures(2, 1, height_ratios=(3.2, 2.4))
+        above, below = drawn.subfigures(2, 1, False, height_ratios=(3.2, 2.4))[:, 0]
         row, convergence = above.subplots(1, len(evidence.runs), squeeze=False)[0], below.subplots()
         for axes, (name, run) in zip(row, evidence.runs.items(), strict=True):
             keys = _keys(run)

@@ -53,7 +53,8 @@ class PedestrianTrails(TrailKeys):
             return self
         if self.jam_density_per_m2:
             raise SettingError(
-                "jam_density_per_m2", "only method: stationary uses it. Set that, or leave this out."
+                "jam_density_per_m2",
+                "only method: stationary uses it. Set that, or leave this out.",
             )
         if steps > MAX_STEPS or steps * self.walkers > MAX_WALKER_STEPS:
             raise SettingError(
@@ -97,7 +98,9 @@ class PedestrianTrails(TrailKeys):
     def _steps(self, site: Site) -> int:
         return max(round(self.duration / site.gait.step_s), 1)
 
-    def _walk(self, trial: Trial, site: Site, lawn: Lawn, routes: Routes) -> tuple[Outcome, Summary]:
+    def _walk(
+        self, trial: Trial, site: Site, lawn: Lawn, routes: Routes
+    ) -> tuple[Outcome, Summary]:
         rng = stream(trial.seed, "walkers")
         crowd = Crowd(lawn, routes, site.gait, self.walkers, self.updates_per_durability, rng)
         steps, step_s = self._steps(site), site.gait.step_s

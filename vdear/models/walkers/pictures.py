@@ -22,7 +22,8 @@ def _darkness(picture: Attachment) -> Floats:
         opened = Image.open(io.BytesIO(picture.content), formats=FORMATS)
     image = ImageOps.exif_transpose(opened) or opened
     if image.mode.startswith("I"):
-        return 1 - np.asarray(image, np.float64)[::-1].clip(0, 65535) / 65535
+        deep: Floats = 1 - np.asarray(image, np.float64)[::-1].clip(0, 65535) / 65535
+        return deep
     grey, opacity = np.moveaxis(np.asarray(image.convert("RGBA").convert("LA"))[::-1], 2, 0)
     darkness: Floats = (1 - grey / 255) * (opacity / 255)
     return darkness

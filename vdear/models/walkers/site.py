@@ -76,7 +76,9 @@ class Site:
                 raise SettingError("lawn_m", "it has no area. Give [left, right, bottom, top].")
             for name, place_mm in zip(keys.places, self.places_mm, strict=True):
                 if np.any(place_mm < low_mm) or np.any(place_mm > high_mm):
-                    raise SettingError("places", f"{name} is off the lawn. Move it or widen lawn_m.")
+                    raise SettingError(
+                        "places", f"{name} is off the lawn. Move it or widen lawn_m."
+                    )
         else:
             margin_mm = MARGIN_SHARE * span_m(keys.places) * MM_PER_M
             low_mm, high_mm = points_mm.min(axis=0) - margin_mm, points_mm.max(axis=0) + margin_mm
@@ -111,7 +113,7 @@ class Site:
             if apart_mm < LEAST_TRIP_CELLS * self.grid.cell_mm:
                 raise SettingError(
                     "places",
-                    f"{names[a]} and {names[b]} come within {LEAST_TRIP_CELLS} cells of each other. "
+                    f"{names[a]} and {names[b]} come within {LEAST_TRIP_CELLS} cells. "
                     "Move them apart, lower cell_m, or leave that pair out of trips.",
                 )
             if np.ptp(regions[cells_at(self.grid, np.concatenate([entries[a], entries[b]]))]):

@@ -37,7 +37,9 @@ def plot_map(axes: Axes, keys: TrailKeys, values: Floats, colours: str, power: f
             textcoords="offset points",
             ha="left" if x > (left + right) / 2 - 1e-6 else "right",
             va="center",
-            rotation=0 if len(place_m) == 1 or np.ptp(place_m[:, 0]) > np.ptp(place_m[:, 1]) else 90,
+            rotation=0
+            if len(place_m) == 1 or np.ptp(place_m[:, 0]) > np.ptp(place_m[:, 1])
+            else 90,
         )
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(left, right), ylim=(bottom, top))
     axes.spines[:].set_visible(True)

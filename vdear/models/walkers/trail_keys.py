@@ -40,7 +40,7 @@ class TrailKeys(_WithLambda):
     """Names with positions in metres: a point [x, y], or an edge [[x, y], [x, y]] along which
     entries are spread. The places of a plain list are called A, B, C and so on."""
     trips: list[Trip] | None = None
-    """How often each pair is travelled, both ways: [[A, B, 3], [A, C, 1]]. By default, all alike."""
+    """How often each pair is travelled, both ways: [[A, B, 3], [A, C, 1]]. Else all alike."""
     walkers: Annotated[Count, pydantic.Field(le=10**6)] = 20
     """How many people are on the lawn at any time."""
 
@@ -126,7 +126,9 @@ class TrailKeys(_WithLambda):
         """I in m/s, however it was given."""
         if self.intensity_m_s is not None:
             return self.intensity_m_s
-        return (DEFAULT_KAPPA if self.kappa is None else self.kappa) * self.sight_m / self.durability
+        return (
+            (DEFAULT_KAPPA if self.kappa is None else self.kappa) * self.sight_m / self.durability
+        )
 
     @property
     def saturation(self) -> float:

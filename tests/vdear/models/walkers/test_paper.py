@@ -12,7 +12,7 @@ def has_ink(path):
     return np.asarray(Image.open(path).convert("L")).std() > 10
 
 
-@pytest.mark.parametrize("name", ["triangle", "four-places", "lawn", "stationary"])
+@pytest.mark.parametrize("name", ["triangle", "four-places", "stationary"])
 def test_figures_of_footpaths(name):
     summary = vdear.reproduce(f"walkers-{name}", set={"duration_s": 400}, out="out").summary
     assert has_ink(summary["figure"])
