@@ -1,6 +1,7 @@
 """pygame, set up in one place."""
 
 import os
+import sys
 
 import numpy as np
 
@@ -14,11 +15,13 @@ os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
 os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
 os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "0")
 os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+if sys.platform == "linux" and not os.environ.get("WAYLAND_DISPLAY"):
+    # X takes a picture from shared memory sooner than SDL can pass it through OpenGL.
+    os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
 
 import pygame
-from pygame._sdl2 import video as sdl_video
 
-__all__ = ["pixels_of", "pygame", "sdl_video", "start_display"]
+__all__ = ["pixels_of", "pygame", "start_display"]
 
 
 def start_display(purpose: str) -> None:

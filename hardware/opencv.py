@@ -1,6 +1,14 @@
 """OpenCV, imported in one place so that a broken install names its fix."""
 
+import os
+
 from sim.errors import InputError
+
+# Their logs would print a camera's URL, password and all.
+os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
+# FFmpeg would otherwise hold frames back, and lose parts of them over UDP.
+os.environ.setdefault("OPENCV_FFMPEG_CAPTURE_OPTIONS", "rtsp_transport;tcp|flags;low_delay")
 
 try:
     import cv2

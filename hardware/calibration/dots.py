@@ -22,29 +22,38 @@ class Dots(NamedTuple):
     camera_px: Floats
 
 
-def find_dots(studio: Studio, black: Singles, white: Singles) -> Dots:
-    surface = studio.projector.surface
-    width, height = surface.get_size()
-    columns, rows = np.meshgrid(np.arange(COLUMNS) + 0.5, np.arange(ROWS) + 0.5)
-    centres = np.column_stack([columns.ravel() * width / COLUMNS, rows.ravel() * height / ROWS])
-    centres_px = centres.astype(np.int64)
-    half_px = max(min(width // COLUMNS, height // ROWS) // 6, 1)
-    contrast = white - black
-    lit = contrast > MIN_CONTRAST_LEVELS
-    gain = lit / np.maximum(contrast, 1)
+class DotShow:
+    """A grid of dots, and photographs of it scaled from 0 (black) to 1 (white)."""
 
-    def share_of_white(shown_px: Ints) -> Singles:
+    def __init__(self, studio: Studio, black: Singles, white: Singles, level: int) -> None:
+        self._studio, self._black, self._colour = studio, black, (level, level, level)
+        width, height = studio.projector.surface.get_size()
+        columns, rows = np.meshgrid(np.arange(COLUMNS) + 0.5, np.arange(ROWS) + 0.5)
+        centres = np.column_stack([columns.ravel() * width / COLUMNS, rows.ravel() * height / ROWS])
+        self.centres_px: Ints = centres.astype(np.int64)
+        self._half_px = max(min(width // COLUMNS, height // ROWS) // 6, 1)
+        contrast = white - black
+        self._gain = (contrast > MIN_CONTRAST_LEVELS) / np.maximum(contrast, 1)
+
+    def photograph(self, shown_px: Ints) -> Singles:
+        surface, half_px = self._studio.projector.surface, self._half_px
         surface.fill((0, 0, 0))
         for x, y in shown_px.tolist():
-            surface.fill("white", (x - half_px, y - half_px, 2 * half_px + 1, 2 * half_px + 1))
-        return np.asarray((studio.photograph() - black) * gain, np.float32)
+            surface.fill(self._colour, (x - half_px, y - half_px, 2 * half_px + 1, 2 * half_px + 1))
+        return np.asarray((self._studio.photograph() - self._black) * self._gain, np.float32)
 
-    seen_px = _centroids(share_of_white(centres_px))
+    def seen_px(self) -> Floats:
+        return _centroids(self.photograph(self.centres_px))
+
+
+def find_dots(studio: Studio, black: Singles, white: Singles, level: int) -> Dots:
+    show = DotShow(studio, black, white, level)
+    centres_px, seen_px = show.centres_px, show.seen_px()
     at_column, at_row = np.round(seen_px).astype(int).T
     numbers = np.arange(1, len(centres_px) + 1)
     read = np.zeros(len(seen_px), np.int64)
     for bit in range(BITS):
-        is_on = share_of_white(centres_px[numbers >> bit & 1 == 1])[at_row, at_column] > 0.5
+        is_on = show.photograph(centres_px[numbers >> bit & 1 == 1])[at_row, at_column] > 0.5
         read |= is_on.astype(np.int64) << bit
     known = (read >= 1) & (read <= len(numbers)) & (np.bincount(read)[read] == 1)
     return Dots(centres_px[read[known] - 1].astype(np.float64), seen_px[known])

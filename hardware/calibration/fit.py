@@ -40,8 +40,12 @@ def fit_geometry(
     floor_corners_px: Floats,
     floor_at_mm: Floats,
     dots: Dots,
+    known_lens: Lens | None = None,
 ) -> Fit:
-    """All camera pixels are those of the upright (unmirrored) frame."""
+    """All camera pixels are those of the upright (unmirrored) frame.
+
+    A known lens is kept as it is, and the camera's height is fitted in place of the focal length.
+    """
     middle_px = (np.array(size_px) - 1) / 2
     focal_px, rotation, position_mm = _first_guess(
         floor_corners_px.mean(axis=1), floor_at_mm, middle_px, height_mm
@@ -49,7 +53,8 @@ def fit_geometry(
 
     def camera_of(p: Floats) -> CameraFit:
         focal = focal_px * (1 + p[5])
-        lens = Lens.model_validate(
+        above_mm = height_mm * (known_lens.focal_px[0] / focal if known_lens else 1)
+        lens = known_lens or Lens.model_validate(
             {
                 "focal_px": (focal, focal),
                 "centre_px": (middle_px + p[6:8] * size_px[0]).tolist(),
@@ -61,7 +66,7 @@ def fit_geometry(
             mirrored=mirrored,
             lens=lens,
             rotation_rad=(p[0], p[1], p[2]),
-            position_mm=(p[3] * height_mm, p[4] * height_mm, height_mm),
+            position_mm=(p[3] * height_mm, p[4] * height_mm, above_mm),
         )
 
     def errors_mm(p: Floats, used: Dots) -> tuple[Floats, Floats, Floats]:

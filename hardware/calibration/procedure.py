@@ -8,12 +8,14 @@ import numpy as np
 from hardware.calibration.dots import Dots, find_dots
 from hardware.calibration.fit import Fit, fit_geometry
 from hardware.calibration.geometry import CameraGeometry, arena_corners
-from hardware.calibration.record import Calibration, ProjectorFit
+from hardware.calibration.record import Calibration, Lens, ProjectorFit
+from hardware.calibration.response import measure_response
 from hardware.calibration.studio import Studio
 from hardware.errors import DeviceError
 from hardware.vision.markers import Detections, Detector, MarkerDictionary
 from hardware.vision.settings import FloorMarkers, RobotMarkers
 from sim.arrays import Floats, Singles
+from sim.errors import InputError
 
 MAX_FLOOR_ERROR_MM = 2.5
 MAX_PROJECTOR_ERROR_MM = 1.5
@@ -29,12 +31,15 @@ class Survey:
     projector_position_mm: tuple[float, float, float] | None
     markers: RobotMarkers
     floor_markers: FloorMarkers
+    lens: Lens | None = None
+    lens_size_px: tuple[int, int] | None = None
 
 
 def calibrate(studio: Studio, survey: Survey) -> Calibration:
-    black, white = studio.photograph_grey(0), studio.photograph_grey(255)
-    found, mirrored = _find_markers(white, survey)
-    dots = find_dots(studio, black, white)
+    exposure = measure_response(studio)
+    black, white = exposure.black, exposure.white
+    found, mirrored = find_markers(white, survey)
+    dots = find_dots(studio, black, white, exposure.patch_level)
     height_px, width_px = white.shape
     if mirrored:
         dots.camera_px[:, 0] = width_px - 1 - dots.camera_px[:, 0]
@@ -46,6 +51,7 @@ def calibrate(studio: Studio, survey: Survey) -> Calibration:
         np.array([found.corners_px[found.ids == marker][0] for marker in at_mm]),
         np.array(list(at_mm.values())),
         _clear_of_markers(dots, found),
+        _upright_lens(survey, (width_px, height_px), mirrored),
     )
     _refuse_bad_fit(fit)
     projector = ProjectorFit(
@@ -55,17 +61,21 @@ def calibrate(studio: Studio, survey: Survey) -> Calibration:
         position_measured=survey.projector_position_mm is not None,
     )
     arena_mm = arena_corners(CameraGeometry(fit.camera), projector, survey.markers.height_mm)
+    if len(arena_mm) < 3:
+        raise DeviceError("The camera and the projector share no floor. Aim both at the arena.")
     return Calibration(
         camera=fit.camera,
         projector=projector,
         delay_s=studio.delay_s,
+        response=exposure.response,
+        patch_level=exposure.patch_level,
         arena_mm=arena_mm.tolist(),
         floor_error_mm=_rms(fit.floor_errors_mm),
         projector_error_mm=_rms(fit.dot_errors_mm),
     )
 
 
-def _find_markers(white: Singles, survey: Survey) -> tuple[Detections, bool]:
+def find_markers(white: Singles, survey: Survey) -> tuple[Detections, bool]:
     """Markers in the upright frame, and whether the camera mirrors its picture."""
     detector = Detector(MarkerDictionary(survey.markers.dictionary))
     image = np.round(white).astype(np.uint8)
@@ -81,6 +91,20 @@ def _find_markers(white: Singles, survey: Survey) -> tuple[Detections, bool]:
         f"uncovered in the camera's view, printed matt from {survey.markers.dictionary} with a "
         "white margin."
     )
+
+
+def _upright_lens(survey: Survey, size_px: tuple[int, int], mirrored: bool) -> Lens | None:
+    lens = survey.lens
+    if lens and survey.lens_size_px not in (None, size_px):
+        raise InputError(
+            f"The lens was measured on pictures of {survey.lens_size_px}, but the camera gives "
+            f"{size_px}. Photograph the chessboard at the size that the camera runs at."
+        )
+    if lens is None or not mirrored:
+        return lens
+    (x_px, y_px), (k1, k2, p1, p2, k3) = lens.centre_px, lens.distortion
+    flipped = {"centre_px": (size_px[0] - 1 - x_px, y_px), "distortion": (k1, k2, p1, -p2, k3)}
+    return lens.model_copy(update=flipped)
 
 
 def _clear_of_markers(dots: Dots, found: Detections) -> Dots:

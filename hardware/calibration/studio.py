@@ -18,13 +18,16 @@ FRAMES_AVERAGED = 3
 
 
 class Studio:
-    """Measures the delay from projector to camera first, and waits for it ever after."""
+    """Unless told the delay from projector to camera, it measures that first."""
 
-    def __init__(self, camera: Camera, projector: Projector, clock: Clock) -> None:
+    def __init__(
+        self, camera: Camera, projector: Projector, clock: Clock, delay_s: float | None = None
+    ) -> None:
         self.projector = projector
         self._camera, self._clock = camera, clock
-        delays_s = self._measure_delays_s()
-        self.delay_s = statistics.mean(delays_s)
+        # A known delay may have grown since.
+        delays_s = self._measure_delays_s() if delay_s is None else [delay_s, 1.5 * delay_s + 0.1]
+        self.delay_s = statistics.median(delays_s)
         self._settle_s = 1.25 * max(delays_s) + 1.5 / camera.fps
 
     def photograph(self) -> Singles:
@@ -39,6 +42,7 @@ class Studio:
         return self.photograph()
 
     def grab(self) -> Frame:
+        self.projector.attend()
         frame = self._camera.grab(MAX_DELAY_S)
         if frame is None:
             raise DeviceError("The camera sends no new frames. Check its cable or its stream.")
@@ -86,4 +90,4 @@ class Studio:
 
 
 def _brightness(frame: Frame) -> float:
-    return float(frame.image[::8, ::8].mean())
+    return float(frame.image[::4, ::8].mean())

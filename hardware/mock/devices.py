@@ -1,10 +1,16 @@
 """The virtual lab's camera, projector and ports, behind the same protocols as real ones."""
 
+import functools
 import math
+from collections.abc import Sequence
 
 from hardware.calibration.procedure import Survey
 from hardware.clock import Clock
-from hardware.graphics import pygame
+from hardware.graphics import pixels_of, pygame
+from hardware.kit import Kit
+from hardware.links.drivers import DRIVERS
+from hardware.links.fleet import InlineFleet
+from hardware.links.link import Link
 from hardware.mock.world import World
 from hardware.vision.camera import Frame
 
@@ -12,17 +18,22 @@ from hardware.vision.camera import Frame
 class VirtualCamera:
     def __init__(self, world: World, clock: Clock) -> None:
         self.fps = world.lab.camera.fps
-        self.true_poses = world.bodies.poses.copy()
+        self.mismatches: list[str] = []
         self._world, self._clock = world, clock
         self._number = math.floor(clock.now_s() * self.fps)
 
     def grab(self, timeout_s: float) -> Frame | None:
-        self._number = max(self._number + 1, math.floor(self._clock.now_s() * self.fps))
-        t_s = self._number / self.fps
-        self._clock.sleep_until(t_s)
-        self._world.catch_up(t_s)
-        image, self.true_poses = self._world.film()
-        return Frame(image, t_s)
+        world, deadline_s = self._world, self._clock.now_s() + timeout_s
+        while (
+            number := max(self._number + 1, math.floor(self._clock.now_s() * self.fps))
+        ) <= deadline_s * self.fps:
+            self._number, t_s = number, number / self.fps
+            self._clock.sleep_until(t_s)
+            world.catch_up(t_s - world.mishaps.extra_delay_s())
+            if not world.mishaps.drops_frame():
+                return Frame(world.film(), t_s)
+        self._clock.sleep_until(deadline_s)
+        return None
 
     def close(self) -> None:
         """There is nothing to release."""
@@ -34,23 +45,28 @@ class VirtualProjector:
         self._world, self._clock = world, clock
 
     def show(self) -> None:
-        self._world.project(self._clock.now_s(), self.surface)
+        self._world.project(self._clock.now_s(), pixels_of(self.surface))
+
+    def attend(self) -> bool:
+        return True
 
     def close(self) -> None:
         """There is nothing to release."""
 
 
 class VirtualPort:
-    def __init__(self, world: World, clock: Clock, robot: int) -> None:
-        self._world, self._clock, self._robot = world, clock, robot
+    def __init__(self, world: World, clock: Clock, port: int) -> None:
+        self._world, self._clock, self._port = world, clock, port
 
     def write(self, data: bytes) -> None:
-        self._world.send(self._clock.now_s(), self._robot, data)
+        self._world.send(self._clock.now_s(), self._port, data)
 
     def read(self) -> bytes:
-        self._world.catch_up(self._clock.now_s())
-        data, self._world.replies[self._robot] = self._world.replies[self._robot], b""
-        return data
+        world = self._world
+        due_s = self._clock.now_s() - world.lab.faults.delay_jitter_s
+        if due_s - world.lab.camera.delay_s > world.t_s + 1 / world.lab.camera.fps:
+            world.catch_up(due_s)  # nobody is taking frames, which would have done this
+        return world.take_replies(self._port)
 
     def close(self) -> None:
         """There is nothing to release."""
@@ -64,4 +80,25 @@ def survey(world: World) -> Survey:
         projector_position_mm=(x_mm, y_mm, z_mm),
         markers=world.lab.markers,
         floor_markers=world.scene.floor_markers,
+    )
+
+
+def virtual_kit(world: World, clock: Clock) -> Kit:
+    driver = DRIVERS[world.driver]
+
+    def fleet(ids: Sequence[int]) -> InlineFleet:
+        links = [
+            Link(functools.partial(VirtualPort, world, clock, port), driver, robots, driver.baud)
+            for port, emulator in enumerate(world.ports)
+            if (robots := [robot for robot in emulator.robots if robot in ids])
+        ]
+        return InlineFleet(links, clock)
+
+    return Kit(
+        clock=clock,
+        survey=survey(world),
+        chassis=dict.fromkeys(range(len(world.bodies.poses)), driver.chassis),
+        open_camera=lambda: VirtualCamera(world, clock),
+        open_projector=lambda: VirtualProjector(world, clock),
+        open_fleet=fleet,
     )

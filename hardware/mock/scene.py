@@ -5,19 +5,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hardware.graphics import pixels_of, pygame
 from hardware.mock import shading
 from hardware.mock.optics import Optics
 from hardware.mock.settings import MockLab
 from hardware.opencv import cv2
 from hardware.vision.markers import MarkerDictionary
 from hardware.vision.settings import FloorMarkers
-from sim.arrays import Bytes, Floats, Ints
+from sim.arrays import Bools, Bytes, Floats, Ints
 from sim.errors import InputError
+from sim.robots.bodies import Bodies
 
 FLOOR_MARKER_MM = 60.0
 # Floor markers lie in a band this wide round the experiment.
 FLOOR_MARKER_BAND_MM = 90.0
+GLARE_MM = 60.0
+BAND_ROWS, BANDS_PER_S = 170.0, 7.3
 
 
 def check_markers(lab: MockLab, robots: int) -> None:
@@ -49,9 +51,9 @@ class Scene:
         dictionary = MarkerDictionary(lab.markers.dictionary)
         self._patterns = np.array([dictionary.pattern(marker) for marker in ids])
         self._floor_mm = self.camera.floor_map()
-        self._room_light = round(255 / lab.projector.contrast)
+        self.room_light = round(255 / lab.projector.contrast)
         levels = np.linspace(0, 1, 256) ** lab.projector.gamma
-        self._light_of_level = np.round(np.interp(levels, [0, 1], [self._room_light, 255])).astype(
+        self._light_of_level = np.round(np.interp(levels, [0, 1], [self.room_light, 255])).astype(
             np.uint8
         )
         self._floor_to_light = cv2.convertMaps(
@@ -59,26 +61,51 @@ class Scene:
             np.empty(0, np.float32),
             cv2.CV_16SC2,
         )
-        self._top_to_projector = self.projector.homography(lab.markers.height_mm)
+        self.top_to_projector = self.projector.homography(lab.markers.height_mm)
         self._albedo = np.full(self._floor_mm.shape[:2], 255 * shading.FLOOR_ALBEDO, np.uint8)
         self.floor_markers = self._lay_floor_markers(
             dictionary, reach_mm - FLOOR_MARKER_BAND_MM / 2
         )
         # Fresh noise would cost more than the rest of a frame, so frames take windows of one draw.
         noise = rng.standard_normal(2 * self._albedo.size, np.float32) * lab.camera.noise_levels
-        self._noise = np.round(noise).astype(np.int16)
+        self._noise = np.round(noise).clip(-127, 127).astype(np.int8)
+        # A lamp's reflection lies on the robots' way.
+        lamp_mm2 = np.sum((self._floor_mm - np.float32(0.62 * experiment_radius_mm)) ** 2, axis=2)
+        self._glare = (255 * lab.faults.glare * np.exp(-lamp_mm2 / GLARE_MM**2 / 2)).astype(
+            np.uint8
+        )
 
-    def light_of(self, surface: pygame.Surface) -> Bytes:
+    def light_of(self, pixels: Bytes) -> Bytes:
         """The light, room light included, that each of the projector's pixels makes."""
-        grey = cv2.cvtColor(pixels_of(surface), cv2.COLOR_BGRA2GRAY)
+        grey = cv2.cvtColor(pixels, cv2.COLOR_BGRA2GRAY)
         return np.asarray(cv2.LUT(grey, self._light_of_level), np.uint8)
 
-    def film(self, poses: Floats, light: Bytes) -> Bytes:
-        markers, camera = self._lab.markers, self._lab.camera
+    def film(self, bodies: Bodies, light: Bytes, hidden: Bools, t_s: float) -> Bytes:
+        camera, faults = self._lab.camera, self._lab.faults
         on_floor = cv2.remap(
-            light, *self._floor_to_light, cv2.INTER_LINEAR, borderValue=(self._room_light,)
+            light, *self._floor_to_light, cv2.INTER_LINEAR, borderValue=(self.room_light,)
         )
         image = np.asarray(cv2.multiply(on_floor, self._albedo, scale=1 / 255), np.uint8)
+        if (present := np.isfinite(bodies.poses[:, 0])).any():
+            patterns = np.where(hidden[:, None, None], np.uint8(1), self._patterns)[present]
+            smears = bodies.velocities()[present] * faults.motion_blur_s
+            self._paint_robots(image, bodies.poses[present], smears, patterns, light)
+        if faults.colour_bands:
+            phases = np.arange(len(image)) / BAND_ROWS + BANDS_PER_S * t_s
+            shading.dim_rows(image, 1 - faults.colour_bands * (1 + np.sin(math.tau * phases)) / 2)
+        if faults.glare:
+            cv2.add(image, self._glare, dst=image)
+        if camera.blur_px:
+            size = 2 * math.ceil(2.5 * camera.blur_px) + 1
+            cv2.GaussianBlur(image, (size, size), camera.blur_px, dst=image)
+        start = self._rng.integers(image.size)
+        shading.add_noise(image.reshape(-1), self._noise[start : start + image.size])
+        return image
+
+    def _paint_robots(
+        self, image: Bytes, poses: Floats, smears: Floats, patterns: Bytes, light: Bytes
+    ) -> None:
+        markers = self._lab.markers
         away_mm = np.hypot(*(poses[:, :2] - self.projector.position_mm[:2]).T).max()
         shadow_mm = (
             away_mm * markers.height_mm / (self.projector.position_mm[2] - markers.height_mm)
@@ -95,28 +122,24 @@ class Scene:
             markers.height_mm,
             self.camera.position_mm,
             self.projector.position_mm,
-            self._room_light,
+            self.room_light,
         )
         shading.paint_tops(
             image,
             self._floor_mm,
             tops,
             poses,
-            self._patterns,
+            smears,
+            patterns,
             markers.size_mm,
             self._body_radius_mm,
             markers.height_mm,
             self.camera.position_mm,
             self.camera.mm_per_px,
             light,
-            self._top_to_projector,
-            self._room_light,
+            self.top_to_projector,
+            self.room_light,
         )
-        if camera.blur_px:
-            cv2.GaussianBlur(image, (0, 0), camera.blur_px, dst=image)
-        start = self._rng.integers(image.size)
-        noise = self._noise[start : start + image.size].reshape(image.shape)
-        return np.asarray(cv2.add(image, noise, dtype=cv2.CV_8U), np.uint8)
 
     def _boxes(self, poses: Floats, height_mm: float, radius_mm: float) -> Ints:
         """Pixel bounds (left, top, right, bottom) of a disc at each pose."""

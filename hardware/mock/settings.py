@@ -1,14 +1,16 @@
 """What the virtual lab is made of."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from hardware.settings import Count, NonNegative, Number, Positive, Settings
-from hardware.vision.settings import RobotMarkers
+from hardware.links.settings import DriverName
+from hardware.settings import Count, NonNegative, Number, Positive, Probability, Settings
+from hardware.vision.settings import LightSensor, RobotMarkers
 
 Pixels = Annotated[Count, Field(ge=120, le=8192)]
 Delay = Annotated[NonNegative, Field(le=0.5)]
+Rate = Annotated[NonNegative, Field(le=120)]
 WheelError = Annotated[NonNegative, Field(le=0.15)]
 
 
@@ -58,14 +60,43 @@ class MockProjector(Mounting):
 
 
 class MockRobots(Settings):
-    driver: Literal["epuck"] = "epuck"
-    """The kind of robot."""
+    driver: DriverName | None = None
+    """The kind of robot. By default epuck, or vdear where light sensors are needed."""
     delay_s: Delay = 0.02
     """From sending a byte until the robot has it."""
     motor_lag_s: Delay = 0.06
     """The motors' time constant."""
+    dead_band_mm_s: NonNegative = 0
+    """The speed that friction takes from motors with no speed loop (3pi and vdear)."""
     wheel_error: WheelError = 0.03
     """The standard deviation of a seeded factor on each wheel's speed."""
+
+
+class Faults(Settings):
+    hidden_markers_per_min: Rate = 0
+    """How often some marker is covered, for 0.1 to 2 s."""
+    glare: Probability = 0
+    """The strength of a lamp's reflection on the ring, as a share of full white."""
+    colour_bands: Annotated[NonNegative, Field(le=0.8)] = 0
+    """The depth of the rolling bands that a DLP projector's colours make in a short exposure."""
+    motion_blur_s: Annotated[NonNegative, Field(le=0.2)] = 0
+    """The exposure over which moving markers smear."""
+    dropped_frames: Annotated[NonNegative, Field(le=0.9)] = 0
+    """The share of frames that never arrive."""
+    delay_jitter_s: Delay = 0
+    """Each frame is up to this much later than camera.delay_s."""
+    lost_bytes: Probability = 0
+    """The share of bytes lost on the serial links, both ways."""
+    corrupt_bytes: Probability = 0
+    """The share of bytes with one bit flipped."""
+    stalls_per_min: Rate = 0
+    """How often some wheel jams, for 0.3 to 2 s."""
+    lifts_per_min: Rate = 0
+    """How often some robot is lifted for 1.5 to 3 s, and put down anywhere."""
+
+    @property
+    def robots_disobey(self) -> bool:
+        return bool(self.lost_bytes or self.corrupt_bytes or self.stalls_per_min)
 
 
 class MockLab(Settings):
@@ -73,3 +104,5 @@ class MockLab(Settings):
     projector: MockProjector = MockProjector()
     markers: RobotMarkers = RobotMarkers()
     robots: MockRobots = MockRobots()
+    light_sensor: LightSensor = LightSensor()
+    faults: Faults = Faults()

@@ -2,20 +2,23 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sim.arrays import Bytes, Floats, Ints, Singles
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 # Shares of light sent back.
 FLOOR_ALBEDO, PAPER_ALBEDO, INK_ALBEDO, BODY_ALBEDO = 0.72, 0.92, 0.07, 0.45
 
 
-@kernel
+@lean_kernel
 def _edge(inside: float, softness: float) -> float:
     """The share of a pixel that lies inside a straight edge."""
     return min(max(inside / softness + 0.5, 0.0), 1.0)
 
 
-@kernel
+@lean_kernel
 def _printed_albedo(
     pattern: Bytes, size_mm: float, forward_mm: float, right_mm: float, pixel_mm: float
 ) -> float:
@@ -33,7 +36,7 @@ def _printed_albedo(
     return PAPER_ALBEDO + ink * (INK_ALBEDO - PAPER_ALBEDO)
 
 
-@kernel
+@lean_kernel
 def paint_floor_marker(
     albedo: Bytes,
     floor_mm: Singles,
@@ -54,7 +57,7 @@ def paint_floor_marker(
                 albedo[row, column] = int(255 * printed + 0.5)
 
 
-@kernel
+@lean_kernel
 def light_at(light: Bytes, to_pixels: Floats, x_mm: float, y_mm: float, room_light: int) -> int:
     """The light that falls on a point of the plane that `to_pixels` maps."""
     depth = to_pixels[2, 0] * x_mm + to_pixels[2, 1] * y_mm + to_pixels[2, 2]
@@ -65,7 +68,7 @@ def light_at(light: Bytes, to_pixels: Floats, x_mm: float, y_mm: float, room_lig
     return room_light
 
 
-@kernel
+@lean_kernel
 def paint_shadows_and_sides(
     image: Bytes,
     floor_mm: Singles,
@@ -94,19 +97,20 @@ def paint_shadows_and_sides(
                     image[row, column] = min(image[row, column], int(room_light * FLOOR_ALBEDO))
 
 
-@kernel
+@lean_kernel
 def _passes(to_x: float, to_y: float, end_x: float, end_y: float, radius: float) -> bool:
     """Whether the segment from the origin to `end` comes within `radius` of the point `to`."""
     share = min(max((to_x * end_x + to_y * end_y) / (end_x**2 + end_y**2 + 1e-12), 0.0), 1.0)
     return (to_x - share * end_x) ** 2 + (to_y - share * end_y) ** 2 < radius * radius
 
 
-@kernel
+@lean_kernel
 def paint_tops(
     image: Bytes,
     floor_mm: Singles,
     boxes: Ints,
     poses: Floats,
+    smears: Floats,
     patterns: Bytes,
     size_mm: float,
     radius_mm: float,
@@ -117,10 +121,15 @@ def paint_tops(
     top_to_projector: Floats,
     room_light: int,
 ) -> None:
-    """Each robot's top is a paper disc with its marker, under the projector's light."""
+    """Each robot's top is a paper disc with its marker, under the projector's light.
+
+    `smears` are the changes of pose during the exposure.
+    """
     rise = height_mm / camera_mm[2]
     for i in range(poses.shape[0]):
         cos, sin, pattern = math.cos(poses[i, 2]), math.sin(poses[i, 2]), patterns[i]
+        move_x, move_y, turn = smears[i, 0], smears[i, 1], smears[i, 2]
+        moments = 1 + min(int((math.hypot(move_x, move_y) + abs(turn) * size_mm) / pixel_mm), 7)
         for row in range(boxes[i, 1], boxes[i, 3]):
             for column in range(boxes[i, 0], boxes[i, 2]):
                 x = floor_mm[row, column, 0] * (1 - rise) + camera_mm[0] * rise
@@ -129,8 +138,27 @@ def paint_tops(
                 if dx * dx + dy * dy > (radius_mm + pixel_mm) ** 2:
                     continue
                 cover = _edge(radius_mm - math.sqrt(dx * dx + dy * dy), pixel_mm)
-                albedo = _printed_albedo(
-                    pattern, size_mm, dx * cos + dy * sin, dx * sin - dy * cos, pixel_mm
-                )
+                albedo = 0.0
+                for moment in range(moments):
+                    share = (moment + 0.5) / moments - 0.5
+                    ex, ey = dx - share * (move_x - turn * dy), dy - share * (move_y + turn * dx)
+                    forward_mm, right_mm = ex * cos + ey * sin, ex * sin - ey * cos
+                    albedo += (
+                        _printed_albedo(pattern, size_mm, forward_mm, right_mm, pixel_mm) / moments
+                    )
                 level = albedo * light_at(light, top_to_projector, x, y, room_light)
                 image[row, column] = int(cover * level + (1 - cover) * image[row, column] + 0.5)
+
+
+@lean_kernel
+def dim_rows(image: Bytes, shares: Floats) -> None:
+    for row in range(image.shape[0]):
+        share = np.uint16(256 * shares[row])
+        for column in range(image.shape[1]):
+            image[row, column] = np.uint16(image[row, column] * share) >> 8
+
+
+@lean_kernel
+def add_noise(pixels: Bytes, noise: NDArray[np.int8]) -> None:
+    for i in range(pixels.size):
+        pixels[i] = min(max(np.int16(pixels[i] + noise[i]), np.int16(0)), np.int16(255))

@@ -1,12 +1,13 @@
 """The virtual lab's true state, moved on by bytes and pictures that each arrive late."""
 
 from collections import deque
-from collections.abc import Sequence
 
 import numpy as np
 
-from hardware.graphics import pygame
-from hardware.mock.robots.epuck import EpuckFirmware
+from hardware.links.drivers import DRIVERS
+from hardware.mock import shading
+from hardware.mock.faults import Mishaps
+from hardware.mock.robots import EMULATORS
 from hardware.mock.scene import Scene
 from hardware.mock.settings import MockLab
 from sim.arrays import Bytes, Floats
@@ -15,50 +16,88 @@ from sim.seeds import stream
 
 
 class World:
-    """It lags the computer's clock by the camera's delay, so the newest frame shows its present."""
+    """It lags the computer's clock by the camera's delay, so the newest frame shows its present.
+
+    Robots have the ids 0, 1, ... and start at `poses`; their centres stay within `radius_mm`.
+    """
 
     def __init__(
-        self, lab: MockLab, ids: Sequence[int], poses: Floats, radius_mm: float, seed: int
+        self, lab: MockLab, driver: str, poses: Floats, radius_mm: float, seed: int
     ) -> None:
-        self.lab = lab
-        self.firmware = [EpuckFirmware([robot]) for robot in ids]
-        self.diameter_mm = self.firmware[0].diameter_mm
+        self.lab, self.driver = lab, driver
+        ids, each = list(range(len(poses))), DRIVERS[driver].robots_per_port
+        self.ports = [EMULATORS[driver](ids[first : first + each]) for first in ids[::each]]
+        for emulator in self.ports:
+            emulator.dead_band_mm_s = lab.robots.dead_band_mm_s
+        self.diameter_mm = self.ports[0].diameter_mm
         self.bodies = Bodies(
             poses,
-            wheel_base_mm=self.firmware[0].wheel_base_mm,
+            wheel_base_mm=self.ports[0].wheel_base_mm,
             motor_lag_s=lab.robots.motor_lag_s,
             wheel_error=lab.robots.wheel_error,
             rng=stream(seed, "wheels"),
         )
-        self.scene = Scene(lab, ids, self.diameter_mm, radius_mm, stream(seed, "camera"))
-        self.replies = [b""] * len(ids)
-        self._t_s = 0.0
+        self.scene = Scene(
+            lab, ids, self.diameter_mm, radius_mm + self.diameter_mm / 2, stream(seed, "camera")
+        )
+        self.mishaps = Mishaps(lab.faults, self.bodies, radius_mm, self.diameter_mm, seed)
+        self.t_s, self.filmed_poses = 0.0, self.bodies.poses.copy()
+        self._replies = [b""] * len(self.ports)
         self._in_flight: deque[tuple[float, int, bytes]] = deque()
-        blank = pygame.Surface(self.scene.projector.size_px, depth=32)
-        self._lights = deque([(0.0, self.scene.light_of(blank))])
+        width, height = self.scene.projector.size_px
+        self._lights = deque([(0.0, self.scene.light_of(np.zeros((height, width, 4), np.uint8)))])
+        # No two sensors are alike, so the controller has to measure each.
+        self._sensor_gains = stream(seed, "sensors").uniform(0.6, 0.95, len(ids))
 
-    def send(self, now_s: float, robot: int, data: bytes) -> None:
-        self._in_flight.append((now_s + self.lab.robots.delay_s, robot, data))
+    def send(self, now_s: float, port: int, data: bytes) -> None:
+        """May be called from another thread."""
+        self._in_flight.append((now_s + self.lab.robots.delay_s, port, data))
 
-    def project(self, now_s: float, surface: pygame.Surface) -> None:
-        self._lights.append((now_s + self.lab.projector.delay_s, self.scene.light_of(surface)))
+    def take_replies(self, port: int) -> bytes:
+        data, self._replies[port] = self._replies[port], b""
+        return self.mishaps.garble(data)
+
+    def project(self, now_s: float, pixels: Bytes) -> None:
+        self._lights.append((now_s + self.lab.projector.delay_s, self.scene.light_of(pixels)))
 
     def catch_up(self, now_s: float) -> None:
+        """Move on to the moment that a frame arriving now would show."""
         until_s = now_s - self.lab.camera.delay_s
         while self._in_flight and self._in_flight[0][0] <= until_s:
-            arrival_s, robot, data = self._in_flight.popleft()
+            arrival_s, port, data = self._in_flight.popleft()
             self._move_to(arrival_s)
-            self.replies[robot] += self.firmware[robot].receive(data, arrival_s)
-            self.bodies.targets_mm_s[robot] = self.firmware[robot].wheels_mm_s(arrival_s)[0]
+            self._replies[port] += self.ports[port].receive(self.mishaps.garble(data), self.t_s)
+            self._set_motors(port)
         self._move_to(until_s)
-        while len(self._lights) > 1 and self._lights[1][0] <= self._t_s:
+        for port in range(len(self.ports)):  # a robot's own watchdog may have acted
+            self._set_motors(port)
+        self.mishaps.advance(self.t_s)
+        while len(self._lights) > 1 and self._lights[1][0] <= self.t_s:
             self._lights.popleft()
+        if DRIVERS[self.driver].senses_light:
+            self._light_sensors()
 
-    def film(self) -> tuple[Bytes, Floats]:
-        """A frame of the present, and the true poses in it."""
-        return self.scene.film(self.bodies.poses, self._lights[0][1]), np.copy(self.bodies.poses)
+    def film(self) -> Bytes:
+        self.filmed_poses = self.bodies.poses.copy()
+        return self.scene.film(self.bodies, self._lights[0][1], self.mishaps.hidden, self.t_s)
+
+    def _set_motors(self, port: int) -> None:
+        emulator = self.ports[port]
+        rows = slice(emulator.robots[0], emulator.robots[-1] + 1)
+        turning = self.mishaps.stalled_until_s[rows] <= self.t_s
+        self.bodies.targets_mm_s[rows] = turning * emulator.wheels_mm_s(self.t_s)
+
+    def _light_sensors(self) -> None:
+        scene, places_mm = self.scene, self.lab.light_sensor.places_mm(self.bodies.poses)
+        for emulator in self.ports:
+            for row, robot in enumerate(emulator.robots):
+                x_mm, y_mm = places_mm[robot]
+                light = shading.light_at(
+                    self._lights[0][1], scene.top_to_projector, x_mm, y_mm, scene.room_light
+                )
+                emulator.light[row] = self._sensor_gains[robot] * light / 255
 
     def _move_to(self, t_s: float) -> None:
-        if t_s > self._t_s:
-            self.bodies.advance(t_s - self._t_s)
-            self._t_s = t_s
+        if t_s > self.t_s:
+            self.bodies.advance(t_s - self.t_s)
+            self.t_s = t_s

@@ -1,57 +1,83 @@
-"""The projected picture: the field in grey, and an even patch of light on each marker."""
+"""The projected picture: the field, outlines, and an even patch of light on each marker."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from hardware.calibration.geometry import projector_homography, transform
-from hardware.calibration.record import ProjectorFit
+from hardware.calibration.geometry import projector_homography
+from hardware.calibration.record import Calibration
 from hardware.graphics import pygame
-from hardware.opencv import cv2
-from hardware.vision.settings import RobotMarkers
+from hardware.projection.canvas import Canvas
+from hardware.projection.raster import COLOUR, HOLE, RADIUS, RAISED, X, Y
+from hardware.vision.settings import FloorMarkers, LightSensor, RobotMarkers
 from sim.arrays import Floats
 from sim.field.field import Field
 
-PATCH_COLOUR = (255, 255, 255)
 # Beyond the marker's corners: for its white margin, and for errors of prediction.
 PATCH_MARGIN_MM = 9.0
 # More again when the projector's position, and so the parallax, is a guess.
 GUESSED_POSITION_MARGIN_MM = 10.0
 # A lost robot's patch spreads until it is found, wherever it has been put.
-SEARCH_SPREAD_MM_S = 400.0
-SEARCH_AFTER_S = 0.1
-_ANGLES = np.linspace(0, math.tau, 24, endpoint=False)
-_UNIT_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+SEARCH_SPREAD_MM_S, SEARCH_AFTER_S = 400.0, 0.1
+OUTLINE_MM, OUTLINE_COLOUR = 2.5, (0, 170, 90)
 
 
 class Picture:
-    def __init__(self, fit: ProjectorFit, markers: RobotMarkers, arena_mm: Floats) -> None:
-        self._floor_to_pixels = projector_homography(fit)
-        self._raised_to_pixels = projector_homography(fit, markers.height_mm)
+    """One trial's picture. `outlines` are circles (x, y, radius) on the floor."""
+
+    def __init__(
+        self,
+        surface: pygame.Surface,
+        calibration: Calibration,
+        field: Field,
+        robots: int,
+        markers: RobotMarkers,
+        floor_markers: FloorMarkers,
+        outlines: Sequence[tuple[float, float, float]] = (),
+        sensor: LightSensor | None = None,
+    ) -> None:
+        fit, self._surface, self._sensor = calibration.projector, surface, sensor
+        to_pixels = np.array([projector_homography(fit, h) for h in (0, markers.height_mm)])
+        self._canvas = Canvas(surface, field, to_pixels)
+        self._patch_colour = (calibration.patch_level,) * 3
         self._patch_mm = markers.size_mm / math.sqrt(2) + PATCH_MARGIN_MM
         if not fit.position_measured:
             self._patch_mm += GUESSED_POSITION_MARGIN_MM
-        self._flood_mm = float(np.ptp(arena_mm, axis=0).min()) / 2
-        width, height = fit.size_px
-        self._grey = np.zeros((height, width), np.uint8)
-        self._grey_surface = pygame.image.frombuffer(self._grey.data, (width, height), "P")
-        self._grey_surface.set_palette([(level, level, level) for level in range(256)])
+        self._flood_mm = max(float(np.ptp(calibration.arena_mm, axis=0).min()) / 2, self._patch_mm)
+        patch, line = self._canvas.word(self._patch_colour), self._canvas.word(OUTLINE_COLOUR)
+        floor_mm = floor_markers.size_mm / math.sqrt(2) + PATCH_MARGIN_MM / 2
+        fixed = [(x, y, r + OUTLINE_MM, r, 0, line) for x, y, r in outlines]
+        fixed += [(x, y, floor_mm, 0, 0, patch) for x, y in floor_markers.at_mm.values()]
+        self._discs = np.zeros((len(fixed) + robots * (2 if sensor else 1), 6))
+        self._discs[: len(fixed)] = fixed
+        self._discs[len(fixed) :, RAISED] = 1
+        self._patches, self._spots = np.split(self._discs[len(fixed) :], [robots])
+        self._patches[:, COLOUR] = patch
+        self._spots[:, [RADIUS, HOLE]] = (sensor.spot_mm / 2 if sensor else 0, 0)
+        self._unit_grey = self._canvas.word((1, 1, 1))
 
-    def draw(self, surface: pygame.Surface, field: Field, poses: Floats, unseen_s: Floats) -> None:
+    @property
+    def field(self) -> Field:
+        return self._canvas.field
+
+    def draw(self, poses: Floats, unseen_s: Floats, sensor_levels: Floats) -> None:
         """`poses` are where the robots will be when this picture reaches them."""
-        radii_mm = self._patch_mm + SEARCH_SPREAD_MM_S * np.maximum(unseen_s - SEARCH_AFTER_S, 0)
-        if radii_mm.max() > max(self._flood_mm, self._patch_mm):
-            surface.fill(PATCH_COLOUR)
+        patches, radii_mm = self._patches, self._patches[:, RADIUS]
+        np.subtract(unseen_s, SEARCH_AFTER_S, out=radii_mm)
+        radii_mm *= SEARCH_SPREAD_MM_S
+        np.maximum(radii_mm, 0, out=radii_mm)
+        radii_mm += self._patch_mm
+        if radii_mm.max() > self._flood_mm:
+            self.flood()
             return
-        x_mm, y_mm, cell_mm = field.packed_grid[:3]
-        cells_to_floor = np.array([[cell_mm, 0, x_mm], [0, cell_mm, y_mm], [0, 0, 1]])
-        cv2.warpPerspective(
-            cv2.convertScaleAbs(field.values[0]),
-            self._floor_to_pixels @ cells_to_floor,
-            surface.get_size(),
-            dst=self._grey,
-        )
-        surface.blit(self._grey_surface, (0, 0))
-        outlines_mm = poses[:, None, :2] + radii_mm[:, None, None] * _UNIT_CIRCLE
-        for outline_px in np.round(transform(self._raised_to_pixels, outlines_mm)):
-            pygame.draw.polygon(surface, PATCH_COLOUR, outline_px.tolist())
+        patches[:, X : Y + 1] = poses[:, :2]
+        if self._sensor:
+            self._spots[:, X : Y + 1] = self._sensor.places_mm(poses)
+            self._spots[:, COLOUR] = self._unit_grey * np.clip(sensor_levels, 0, 255).round()
+        self._canvas.draw(self._discs)
+
+    def flood(self) -> None:
+        """Even light everywhere, but for the outlines."""
+        self._surface.fill(self._patch_colour)
+        self._canvas.draw_over(self._discs[self._discs[:, HOLE] > 0])

@@ -6,14 +6,20 @@ from sim.arrays import Bytes
 
 
 class Frame(NamedTuple):
-    """A grey picture, and when it reached the computer."""
+    """A grey picture, and when it reached the computer.
+
+    A picture that is `repeated`, byte for byte, is taken for no news: live ones have noise.
+    """
 
     image: Bytes
     t_s: float
+    repeated: bool = False
 
 
 class Camera(Protocol):
     fps: float
+    # Settings that the device did not take, each with its fix.
+    mismatches: list[str]
 
     def grab(self, timeout_s: float) -> Frame | None:
         """The newest frame not yet handed out, or None if none comes in time."""

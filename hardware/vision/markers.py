@@ -1,5 +1,6 @@
 """OpenCV's marker dictionaries and its full-frame detector, on 4.x and 5.x alike."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,22 @@ from hardware.opencv import cv2
 from sim.arrays import Bytes, Floats, Ints
 from sim.errors import InputError
 
+MIN_PICTURE_PX = 12
+
 
 class Detections(NamedTuple):
     """Corners are shaped (markers, 4, 2), clockwise from each marker's top left."""
 
     ids: Ints
     corners_px: Floats
+
+    @classmethod
+    def none(cls) -> "Detections":
+        return cls(np.empty(0, np.int64), np.empty((0, 4, 2)))
+
+    def only(self, ids: Collection[int]) -> "Detections":
+        kept = [row for row, marker in enumerate(self.ids.tolist()) if marker in ids]
+        return Detections(self.ids[kept], self.corners_px[kept])
 
 
 class MarkerDictionary:
@@ -42,12 +53,21 @@ class MarkerDictionary:
 
 
 class Detector:
-    def __init__(self, dictionary: MarkerDictionary) -> None:
+    """Told roughly how large the markers are, it thresholds once instead of three times."""
+
+    def __init__(self, dictionary: MarkerDictionary, side_px: float | None = None) -> None:
         parameters = cv2.aruco.DetectorParameters()
-        parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
+        if side_px is None:
+            parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
+        else:
+            window_px = max(round(side_px / dictionary.cells_across) * 2 + 1, 7)
+            parameters.adaptiveThreshWinSizeMin = parameters.adaptiveThreshWinSizeMax = window_px
+            parameters.minMarkerPerimeterRate = 0.2
         self._detector = cv2.aruco.ArucoDetector(dictionary.codes, parameters)
 
     def detect(self, image: Bytes) -> Detections:
+        if min(image.shape) < MIN_PICTURE_PX:
+            return Detections.none()
         corners, ids, _ = self._detector.detectMarkers(image)
         # With nothing found, 4.x gives None and 5.x an empty array.
         return Detections(

@@ -1,46 +1,105 @@
 """Frames to poses on the floor."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from hardware.calibration.geometry import CameraGeometry
+from hardware.vision.follower import Follower
 from hardware.vision.markers import Detector, MarkerDictionary
+from hardware.vision.search import SpreadSearch
 from hardware.vision.settings import RobotMarkers
 from sim.arrays import Bools, Bytes, Floats
 
 # A square whose side is off by more than this share is not one of our markers.
 SIZE_TOLERANCE = 0.25
+# Forward and leftward, for the corners in OpenCV's order, as complex numbers.
+_CORNERS = np.array([1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j]) / 2
 
 
 def marker_poses(corners_mm: Floats) -> tuple[Floats, Floats]:
-    """Poses and side lengths. A robot faces its marker's top edge; all four sides vote."""
-    top_left, top_right, bottom_right, bottom_left = np.moveaxis(corners_mm, 1, 0)
-    forward = (top_left + top_right - bottom_left - bottom_right) / 2
-    right = (top_right + bottom_right - top_left - bottom_left) / 2
-    along_x, along_y = forward[:, 0] - right[:, 1], forward[:, 1] + right[:, 0]
-    poses = np.column_stack([corners_mm.mean(axis=1), np.arctan2(along_y, along_x)])
-    return poses, np.hypot(along_x, along_y) / 2
+    """Poses and side lengths. A robot faces its marker's top edge; all four corners vote."""
+    points = corners_mm[..., 0] + 1j * corners_mm[..., 1]
+    centres, sides = points.sum(axis=1) / 4, points @ _CORNERS.conj() / 2
+    return np.column_stack([centres.real, centres.imag, np.angle(sides)]), np.abs(sides)
+
+
+def marker_corners(poses: Floats, size_mm: float) -> Floats:
+    points = (poses[:, :1] + 1j * poses[:, 1:2]) + size_mm * np.exp(1j * poses[:, 2:]) * _CORNERS
+    corners_mm: Floats = points[..., None].view(np.float64)
+    return corners_mm
 
 
 class Tracker:
-    def __init__(self, camera: CameraGeometry, markers: RobotMarkers, ids: Sequence[int]) -> None:
-        self._camera, self._markers = camera, markers
-        self._ids = np.array(ids)
-        self._detector = Detector(MarkerDictionary(markers.dictionary))
-        self.corners_px = np.zeros((len(ids), 4, 2))
+    """Follows the robots' markers, and the floor's, which show whether the camera has moved.
 
-    def locate(self, image: Bytes) -> tuple[Floats, Bools]:
-        """A pose for each robot, and whether it was seen. An id seen twice is not trusted."""
-        found = self._detector.detect(self._camera.upright(image))
+    Only the robots in `wanted` (rows of `ids`) are reported, and searched for when lost.
+    """
+
+    def __init__(
+        self,
+        camera: CameraGeometry,
+        markers: RobotMarkers,
+        ids: Sequence[int],
+        floor_at_mm: Mapping[int, tuple[float, float]],
+    ) -> None:
+        self._camera, self._markers, self._count = camera, markers, len(ids)
+        self._ids = [*ids, *floor_at_mm]
+        self._floor_at_mm = np.array(list(floor_at_mm.values()), np.float64).reshape(-1, 2)
+        self._follower = Follower(MarkerDictionary(markers.dictionary))
+        for marker in self._ids:
+            self._follower.add_track(marker)
+        square_px = camera.to_pixels(marker_corners(np.zeros((1, 3)), markers.size_mm))[0]
+        self.side_px = float(np.hypot(*(square_px[1] - square_px[0])))
+        self._search = SpreadSearch(self._follower, self._ids, self.side_px)
+        self.wanted = np.arange(len(ids))
+
+    @property
+    def corners_px(self) -> Floats:
+        return self._follower.corners_px[self.wanted]
+
+    @property
+    def duplicates(self) -> list[int]:
+        """Ids that the last frame showed twice. The track that had the id first keeps it."""
+        follower, known = self._follower, len(self._ids)
+        if len(follower.ids) == known:
+            return []
+        ids, counts = np.unique(follower.ids[follower.seen], return_counts=True)
+        return [int(marker) for marker in ids[counts > 1]]
+
+    def floor_shift_mm(self) -> float:
+        """How far the floor markers seem to have moved. One that was kicked does not count."""
+        rows = slice(self._count, len(self._ids))
+        seen = self._follower.seen[rows]
+        seen_mm = self._camera.to_floor(self._follower.corners_px[rows][seen]).mean(axis=1)
+        shifts_mm = np.sort(np.hypot(*(seen_mm - self._floor_at_mm[seen]).T))
+        return float(shifts_mm[-2]) if len(shifts_mm) > 1 else 0.0
+
+    def survey(self, image: Bytes) -> tuple[Floats, Bools]:
+        """As `locate`, but from a search of the whole frame, which is slow."""
+        image, follower = self._camera.upright(image), self._follower
+        follower.keep_tracks(np.arange(len(follower.ids)) < len(self._ids))
+        follower.follow(image)
+        follower.admit(image, Detector(follower.dictionary).detect(image).only(self._ids))
+        return self._poses()
+
+    def locate(self, image: Bytes, expected_poses: Floats | None = None) -> tuple[Floats, Bools]:
+        """A pose for each wanted robot, and whether it was seen."""
+        image, follower = self._camera.upright(image), self._follower
+        follower.velocities_px[self._count : len(self._ids)] = 0
+        follower.predict()
+        if expected_poses is not None:
+            corners_mm = marker_corners(expected_poses, self._markers.size_mm)
+            follower.corners_px[self.wanted] = self._camera.to_pixels(
+                corners_mm, self._markers.height_mm
+            )
+        follower.follow(image)
+        self._search.step(image, self.wanted[follower.missed[self.wanted] > 0])
+        return self._poses()
+
+    def _poses(self) -> tuple[Floats, Bools]:
         poses, sides_mm = marker_poses(
-            self._camera.to_floor(found.corners_px, self._markers.height_mm)
+            self._camera.to_floor(self.corners_px, self._markers.height_mm)
         )
         right_size = np.abs(sides_mm / self._markers.size_mm - 1) < SIZE_TOLERANCE
-        matches = (self._ids[:, None] == found.ids) & right_size
-        seen = matches.sum(axis=1) == 1
-        _, detection = np.nonzero(matches[seen])
-        robot_poses = np.zeros((len(self._ids), 3))
-        robot_poses[seen] = poses[detection]
-        self.corners_px[seen] = found.corners_px[detection]
-        return robot_poses, seen
+        return poses, self._follower.seen[self.wanted] & right_size

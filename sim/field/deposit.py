@@ -6,18 +6,21 @@ import numpy as np
 
 from sim.arrays import Bools, Floats
 from sim.field.sampling import stencil
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def surviving_s(decay_per_s: float, duration_s: float) -> float:
     """What a unit source leaves after running for T: (1 − exp(−f·T))/f, which is T at f = 0."""
-    if decay_per_s == 0:
-        return duration_s
+    x = decay_per_s * duration_s
+    if abs(x) < 0.004:  # the series is exact to rounding here, and much quicker
+        return duration_s * (
+            1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720)))))
+        )
     return -math.expm1(-decay_per_s * duration_s) / decay_per_s
 
 
-@kernel
+@lean_kernel
 def _covered_part(
     to_x: float, to_y: float, move_x: float, move_y: float, radius: float
 ) -> tuple[float, float]:
@@ -27,11 +30,11 @@ def _covered_part(
     discriminant = along * along - length2 * (to_x * to_x + to_y * to_y - radius * radius)
     if discriminant <= 0:
         return 0.0, 0.0
-    root = math.sqrt(discriminant)
-    return max((along - root) / length2, 0.0), min((along + root) / length2, 1.0)
+    root, per_length2 = math.sqrt(discriminant), 1 / length2
+    return max((along - root) * per_length2, 0.0), min((along + root) * per_length2, 1.0)
 
 
-@kernel
+@lean_kernel
 def _columns_within(centre: float, half_width2: float, columns: int) -> tuple[int, int]:
     """The range of columns within a distance of `centre`, given the square of that distance."""
     if half_width2 < 0:
@@ -41,7 +44,7 @@ def _columns_within(centre: float, half_width2: float, columns: int) -> tuple[in
     return first, max(min(math.floor(centre + half_width) + 1, columns), first)
 
 
-@kernel
+@lean_kernel
 def deposit_discs(
     level: Floats,
     floor: Bools,
@@ -88,14 +91,14 @@ def deposit_discs(
                     continue
                 enter, leave = _covered_part(column - x, row - y, move_x, move_y, radius)
                 if leave > enter and floor[row, column]:
-                    fade = math.exp(-decay_per_s * step_s * (1 - leave)) if leave < 1 else 1.0
+                    fade = 1 - decay_per_s * surviving_s(decay_per_s, step_s * (1 - leave))
                     gain = rate * surviving_s(decay_per_s, (leave - enter) * step_s) * fade
                     before = level[row, column]
                     level[row, column] = max(before, min(before + gain, cap * fade))
                 column += 1
 
 
-@kernel
+@lean_kernel
 def deposit_points(
     level: Floats,
     floor: Bools,

@@ -3,7 +3,7 @@
 import math
 
 from sim.arrays import Bools, Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 # Far below anything measurable, and far above the subnormal numbers that slow processors down.
 NEGLIGIBLE_LEVEL = 1e-100
@@ -11,17 +11,17 @@ NEGLIGIBLE_LEVEL = 1e-100
 MAX_DIFFUSION_NUMBER = 1 / 6
 
 
-@kernel
+@lean_kernel
 def decay(level: Floats, decay_per_s: float, step_s: float) -> None:
     """In place: p *= exp(−f·dt)."""
     factor = math.exp(-decay_per_s * step_s)
-    cells = level.reshape(-1)
-    for i in range(cells.size):
+    cells = level.flat
+    for i in range(level.size):
         faded = cells[i] * factor
         cells[i] = faded if abs(faded) > NEGLIGIBLE_LEVEL else 0.0
 
 
-@kernel
+@lean_kernel
 def _neighbours(index: int, count: int, periodic: bool) -> tuple[int, int]:
     """At a closed edge a cell is its own neighbour, so nothing flows."""
     if periodic:
@@ -29,7 +29,7 @@ def _neighbours(index: int, count: int, periodic: bool) -> tuple[int, int]:
     return max(index - 1, 0), min(index + 1, count - 1)
 
 
-@kernel
+@lean_kernel
 def _diffuse_once(old: Floats, new: Floats, floor: Bools, grid: Floats, number: float) -> None:
     rows, columns = old.shape
     for row in range(rows):
@@ -52,7 +52,7 @@ def _diffuse_once(old: Floats, new: Floats, floor: Bools, grid: Floats, number: 
             new[row, -1] -= flow
 
 
-@kernel
+@lean_kernel
 def diffuse(
     level: Floats, spare: Floats, floor: Bools, grid: Floats, diffusion_mm2_s: float, step_s: float
 ) -> None:

@@ -8,17 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.arrays import Bools, Floats
-from sim.field import deposit, dynamics, sampling
+from sim.field import deposit, dynamics, sampling, wind
 from sim.field.grid import Grid
 
 
 @dataclass(frozen=True)
 class Channel:
-    """One substance: ∂p/∂t = sources − decay·p + diffusion·Δp, with p at most `cap`."""
+    """One substance: ∂p/∂t = sources − decay·p + diffusion·Δp − wind·∇p, with p ≤ `cap`."""
 
     decay_per_s: float = 0.0
     diffusion_mm2_s: float = 0.0
     cap: float = math.inf
+    wind_mm_s: tuple[float, float] = (0.0, 0.0)
 
 
 class Field:
@@ -50,11 +51,15 @@ class Field:
         ]
 
     def advance(self, step_s: float) -> None:
-        """Let every channel decay and diffuse."""
+        """Let every channel decay, drift and diffuse."""
         self._step_s = step_s = float(step_s)
         for level, channel in zip(self._levels, self.channels, strict=True):
             if channel.decay_per_s:
                 dynamics.decay(level, channel.decay_per_s, step_s)
+            if channel.wind_mm_s != (0, 0):
+                moved_mm = (channel.wind_mm_s[0] * step_s, channel.wind_mm_s[1] * step_s)
+                wind.blow(level, self._spare, self.floor, self.packed_grid, moved_mm)
+                np.minimum(level, channel.cap, out=level)  # it piles up against walls
             if channel.diffusion_mm2_s:
                 dynamics.diffuse(
                     level,

@@ -3,10 +3,10 @@
 import math
 
 from sim.arrays import Bools, Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def _bracket(position: float, count: int, periodic: bool) -> tuple[int, int, float]:
     """The cells on either side of a position given in cells, and the share of the second."""
     low = math.floor(position)
@@ -16,7 +16,7 @@ def _bracket(position: float, count: int, periodic: bool) -> tuple[int, int, flo
     return min(max(low, 0), count - 1), min(max(low + 1, 0), count - 1), share
 
 
-@kernel
+@lean_kernel
 def stencil(
     floor: Bools, grid: Floats, x_mm: float, y_mm: float
 ) -> tuple[int, int, int, int, float, float, float, float]:
@@ -41,7 +41,7 @@ def stencil(
     return r0, r1, c0, c1, w00 * scale, w01 * scale, w10 * scale, w11 * scale
 
 
-@kernel
+@lean_kernel
 def sample_at(level: Floats, floor: Bools, grid: Floats, x_mm: float, y_mm: float) -> float:
     r0, r1, c0, c1, w00, w01, w10, w11 = stencil(floor, grid, x_mm, y_mm)
     return float(
@@ -49,7 +49,7 @@ def sample_at(level: Floats, floor: Bools, grid: Floats, x_mm: float, y_mm: floa
     )
 
 
-@kernel
+@lean_kernel
 def sample_ahead(
     level: Floats, floor: Bools, grid: Floats, poses: Floats, ahead_mm: float, out: Floats
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.arrays import Bytes, Floats, Ints
 from sim.field.field import Field
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.ring.geometry import Ring
 from sim.ring.steering import steer
 from sim.robots.swarm import Flag, Swarm
@@ -41,9 +41,9 @@ def speed_factors(count: int, spread: float, rng: np.random.Generator) -> Floats
     return np.maximum(1 + spread * rng.standard_normal(count), 0.1)
 
 
-@kernel
-def _gaps_ahead(poses: Floats, radius_mm: float, order: Ints, gaps_mm: Floats) -> None:
-    """The arc from each robot to the next. `order` is kept sorted by angle between calls."""
+@lean_kernel
+def _gaps(poses: Floats, radius_mm: float, order: Ints, gaps_mm: Floats, behind_mm: Floats) -> None:
+    """The arcs from each robot to the next and to the last. `order` is kept sorted by angle."""
     count = order.size
     for i in range(count):
         gaps_mm[i] = radius_mm * math.atan2(poses[i, 1], poses[i, 0])
@@ -58,9 +58,10 @@ def _gaps_ahead(poses: Floats, radius_mm: float, order: Ints, gaps_mm: Floats) -
     for slot in range(count):
         next_mm = gaps_mm[order[slot + 1]] if slot + 1 < count else first_again_mm
         gaps_mm[order[slot]] = next_mm - gaps_mm[order[slot]]
+        behind_mm[order[(slot + 1) % count]] = gaps_mm[order[slot]]
 
 
-@kernel
+@lean_kernel
 def _choose_speeds(
     pheromone: Floats,
     gaps_mm: Floats,
@@ -101,7 +102,7 @@ class TwoSpeedRing:
         self._speeds_mm_s = np.outer(factors, speeds_mm_s)
         self._injection_per_s = np.full(count, float(rule.injection_per_s))
         self._order = np.arange(count, dtype=np.int64)
-        self._gaps_mm = np.zeros(count)
+        self._gaps_mm, self._behind_mm = np.zeros(count), np.zeros(count)
         self._resume_s = np.full(count, -math.inf)
 
     def act(self, swarm: Swarm) -> None:
@@ -109,14 +110,17 @@ class TwoSpeedRing:
         self.field.deposit_discs(
             swarm.previous_poses, swarm.poses, self._injection_per_s, rule.deposit_radius_mm
         )
-        self.field.sample(swarm.poses, 0, rule.sensor_ahead_mm, swarm.pheromone)
-        _gaps_ahead(swarm.rest_poses, self._radius_mm, self._order, self._gaps_mm)
+        self.field.sample(swarm.poses, 0, rule.sensor_ahead_mm, swarm.shown)
+        swarm.pheromone = swarm.shown if swarm.sensed is None else swarm.sensed
+        # Where a rig asks for more room than the rule does, catching up comes that much sooner.
+        spacing_mm = max(self._spacing_mm, swarm.least_distance_mm * 1.01)
+        _gaps(swarm.rest_poses, self._radius_mm, self._order, self._gaps_mm, self._behind_mm)
         _choose_speeds(
             swarm.pheromone,
             self._gaps_mm,
             self._speeds_mm_s,
             self._levels,
-            self._spacing_mm,
+            spacing_mm,
             rule.stop_s,
             swarm.now_s - swarm.held_s,
             swarm.tick_s,
@@ -124,4 +128,12 @@ class TwoSpeedRing:
             swarm.speed_mm_s,
             swarm.flags,
         )
-        steer(swarm.rest_poses, self._radius_mm, swarm.tick_s, swarm.speed_mm_s, swarm.turn_rad_s)
+        steer(
+            swarm.rest_poses,
+            self._behind_mm,
+            spacing_mm,
+            self._radius_mm,
+            swarm.tick_s,
+            swarm.speed_mm_s,
+            swarm.turn_rad_s,
+        )

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sim.arrays import Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots.kinematics import follow, roll
 
 
-@kernel
+@lean_kernel
 def _move(
     poses: Floats,
     wheels_mm_s: Floats,
@@ -51,6 +51,14 @@ class Bodies:
         self.wheels_mm_s = np.zeros(shape)
         self._base_mm = float(wheel_base_mm)
         self._lag_s = float(motor_lag_s)
+
+    def velocities(self) -> Floats:
+        """The rate of change of each pose."""
+        (left, right), headings = self.wheels_mm_s.T, self.poses[:, 2]
+        speeds = (left + right) / 2
+        return np.column_stack(
+            [speeds * np.cos(headings), speeds * np.sin(headings), (right - left) / self._base_mm]
+        )
 
     def advance(self, duration_s: float) -> None:
         _move(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sim.arrays import Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots.kinematics import follow
 
 LOG_LENGTH = 1024
@@ -25,7 +25,7 @@ class CommandLog:
         self.wheels_mm_s[self.newest % LOG_LENGTH] = wheels_mm_s
 
 
-@kernel
+@lean_kernel
 def play(
     times_s: Floats,
     wheels_mm_s: Floats,

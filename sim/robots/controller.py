@@ -5,29 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from sim.arrays import Bools, Floats
-from sim.robots.chassis import Chassis, Timing
+from sim.field.painting import Stroke, paint
 from sim.robots.estimator import Estimator
 from sim.robots.gate import SafetyGate
+from sim.robots.site import Site
 from sim.robots.swarm import Behaviour, Swarm
 
 
 class Controller:
-    def __init__(
-        self,
-        behaviour: Behaviour,
-        chassis: Sequence[Chassis],
-        timing: Timing,
-        arena_corners_mm: Floats,
-    ) -> None:
-        self.behaviour = behaviour
+    def __init__(self, behaviour: Behaviour, site: Site, *, learn_wheels: bool = True) -> None:
+        self.behaviour, self.site = behaviour, site
         self.field = behaviour.field
-        self.swarm = Swarm(len(chassis), timing.tick_s)
-        wheel_bases_mm = np.array([c.wheel_base_mm for c in chassis], np.float64)
-        self.estimator = Estimator(self.swarm, wheel_bases_mm, timing)
-        self._gate = SafetyGate(chassis, arena_corners_mm)
+        self.swarm = Swarm(len(site.ids), site.timing.tick_s)
+        self.swarm.least_distance_mm = site.least_distance_mm
+        wheel_bases_mm = np.array([body.wheel_base_mm for body in site.chassis], np.float64)
+        self.estimator = Estimator(self.swarm, wheel_bases_mm, site.timing, learn_wheels)
+        self._gate = SafetyGate(site)
 
     def step(
-        self, frame_s: float, seen_poses: Floats, seen: Bools, now_s: float, hold: bool = False
+        self,
+        frame_s: float,
+        seen_poses: Floats,
+        seen: Bools,
+        now_s: float,
+        hold: bool = False,
+        strokes: Sequence[Stroke] = (),
     ) -> Floats:
         """Wheel speeds (left, right) in mm/s to send at `now_s`.
 
@@ -35,10 +37,14 @@ class Controller:
         robots stand, and the field and the experiment's own time stand with them.
         """
         swarm = self.swarm
+        if now_s > swarm.now_s + swarm.life_s:
+            self.estimator.commands.append(swarm.now_s + swarm.life_s, 0 * swarm.wheels_mm_s)
         swarm.step_s, swarm.t_s, swarm.now_s = frame_s - swarm.t_s, frame_s, now_s
         swarm.seen = seen
         swarm.flags.fill(0)
         self.estimator.update(frame_s, seen_poses, seen, now_s)
+        for stroke in strokes:
+            paint(self.field, stroke)
         if hold:
             swarm.held_s += swarm.step_s
             swarm.speed_mm_s.fill(0)

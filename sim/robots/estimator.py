@@ -5,12 +5,24 @@ import math
 import numpy as np
 
 from sim.arrays import Bools, Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots import pose_filter
 from sim.robots.chassis import Timing
 from sim.robots.command_log import CommandLog, play
 from sim.robots.kinematics import roll
-from sim.robots.pose_filter import DELAY, GAIN_DOUBT, HEADING, LEFT_GAIN, RIGHT_GAIN, STATES, X, Y
+from sim.robots.pose_filter import (
+    ASTRAY,
+    DELAY,
+    FOLLOWED,
+    GAIN_DOUBT,
+    HEADING,
+    LEFT_GAIN,
+    MOVED,
+    RIGHT_GAIN,
+    STATES,
+    X,
+    Y,
+)
 from sim.robots.swarm import Swarm
 
 # Columns of `motors`: the command log's time that a robot's state stands for, and its two
@@ -18,7 +30,7 @@ from sim.robots.swarm import Swarm
 LOG_TIME, LEFT_SPEED, RIGHT_SPEED = range(3)
 
 
-@kernel
+@lean_kernel
 def _update(
     states: Floats,
     covs: Floats,
@@ -34,6 +46,7 @@ def _update(
     poses: Floats,
     previous_poses: Floats,
     last_seen_s: Floats,
+    astray_s: Floats,
     spare: Floats,
 ) -> None:
     for i in range(states.shape[0]):
@@ -54,22 +67,24 @@ def _update(
         motors[i, LOG_TIME], motors[i, LEFT_SPEED] = to_s, left_mm_s
         motors[i, RIGHT_SPEED] = right_mm_s
         pose_filter.predict(state, cov, left_mm, right_mm, bases_mm[i], to_s - from_s)
-        continuous = True
+        outcome = FOLLOWED
         if seen[i]:
             left_mm_s *= state[LEFT_GAIN]
             right_mm_s *= state[RIGHT_GAIN]
             speed_mm_s, turn_rad_s = (left_mm_s + right_mm_s) / 2, (right_mm_s - left_mm_s)
-            continuous = pose_filter.correct(
+            outcome = pose_filter.correct(
                 state, cov, seen_poses[i], speed_mm_s, turn_rad_s / bases_mm[i], spare
             )
             last_seen_s[i] = frame_s
+            if outcome == ASTRAY:
+                astray_s[i] = frame_s
         for axis in range(3):
             now = seen_poses[i, axis] if seen[i] else state[axis]
-            previous_poses[i, axis] = poses[i, axis] if continuous else now
+            previous_poses[i, axis] = now if outcome == MOVED else poses[i, axis]
             poses[i, axis] = now
 
 
-@kernel
+@lean_kernel
 def _look_ahead(
     states: Floats,
     motors: Floats,
@@ -110,14 +125,17 @@ def _look_ahead(
 class Estimator:
     """Learns each robot's wheels and delay from how it answers commands, and keeps a `Swarm`."""
 
-    def __init__(self, swarm: Swarm, wheel_bases_mm: Floats, timing: Timing) -> None:
+    def __init__(
+        self, swarm: Swarm, wheel_bases_mm: Floats, timing: Timing, learn_wheels: bool
+    ) -> None:
         count = len(wheel_bases_mm)
         self.commands = CommandLog(count)
         self._swarm = swarm
         self._bases_mm = wheel_bases_mm
         self._lag_s = float(timing.motor_lag_s)
         self._states = np.tile([math.nan, math.nan, 0, 1, 1, timing.reaction_s], (count, 1))
-        doubts = np.array([0, 0, 0, GAIN_DOUBT, GAIN_DOUBT, timing.reaction_doubt_s])
+        gain_doubt = GAIN_DOUBT if learn_wheels else 0.0
+        doubts = np.array([0, 0, 0, gain_doubt, gain_doubt, timing.reaction_doubt_s])
         self._covs = np.tile(np.diag(doubts**2), (count, 1, 1))
         self._motors = np.zeros((count, 3))
         self._motors[:, LOG_TIME] = -pose_filter.MAX_DELAY_S
@@ -142,6 +160,7 @@ class Estimator:
             swarm.poses,
             swarm.previous_poses,
             swarm.last_seen_s,
+            swarm.astray_s,
             self._spare,
         )
         self._extrapolate(now_s, True, swarm.rest_poses)

@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from sim.arrays import Floats, Ints
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 # Below this, trying every pair is quicker than sorting robots into cells.
 FEW_ROBOTS = 48
 
 
-@kernel
+@lean_kernel
 def _within(points_mm: Floats, i: int, j: int, distance_mm: float) -> bool:
     dx, dy = points_mm[i, 0] - points_mm[j, 0], points_mm[i, 1] - points_mm[j, 1]
     return bool(dx * dx + dy * dy < distance_mm * distance_mm)
 
 
-@kernel
+@lean_kernel
 def close_pairs(points_mm: Floats, distance_mm: float, pairs: Ints) -> int:
     """Fill the rows of `pairs` with each (i, j), j < i, closer than the distance; count them."""
     count, found = points_mm.shape[0], 0
@@ -30,8 +30,9 @@ def close_pairs(points_mm: Floats, distance_mm: float, pairs: Ints) -> int:
         return found
     # Cells one distance wide, folded on to a torus; each holds a linked list of robots.
     side = int(math.sqrt(4 * count))
-    links = np.empty(side * side + count, np.int64)
-    links[:] = -1
+    links = pairs[pairs.shape[0] - 5 * count :, 0]
+    for i in range(links.size):
+        links[i] = -1
     for i in range(count):
         column = math.floor(points_mm[i, 0] / distance_mm)
         row = math.floor(points_mm[i, 1] / distance_mm)
@@ -49,5 +50,5 @@ def close_pairs(points_mm: Floats, distance_mm: float, pairs: Ints) -> int:
 
 
 def pair_buffer(count: int) -> Ints:
-    """Room for every pair of `count` robots."""
-    return np.empty((count * (count - 1) // 2, 2), np.int64)
+    """Room for every pair of `count` robots, and at the end for the cells' lists."""
+    return np.empty((count * (count - 1) // 2 + 5 * count, 2), np.int64)

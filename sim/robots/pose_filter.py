@@ -7,7 +7,7 @@ commanded speed, and the delay after which that pose appears in a frame.
 import math
 
 from sim.arrays import Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots.kinematics import roll, wrap_angle
 
 X, Y, HEADING, LEFT_GAIN, RIGHT_GAIN, DELAY = range(6)
@@ -15,7 +15,8 @@ STATES = 6
 
 POSITION_NOISE_MM = 0.4
 HEADING_NOISE_RAD = 0.02
-GAIN_DOUBT = 0.06
+DELAY_JITTER_S = 0.015
+GAIN_DOUBT = 0.1
 # Variance added for each mm rolled: slip, and slow change of the wheels and the delay.
 SLIP_MM2_PER_MM = 0.004
 GAIN_DRIFT_PER_MM = 1e-7
@@ -26,9 +27,13 @@ MIN_GAIN, MAX_GAIN = 0.4, 2.5
 MAX_DELAY_S = 1.0
 # A surprise beyond these is not a wheel's doing: the robot was moved by hand.
 MOVED_MM, MOVED_RAD = 20.0, 0.7
+# A turn this many deviations from the one expected is a slipping or stalled wheel. It teaches
+# nothing about the gains, but makes them more doubtful, in case they really have changed.
+ASTRAY_DEVIATIONS, ASTRAY_GAIN_DOUBT = 5.0, 0.01
+FOLLOWED, ASTRAY, MOVED = range(3)
 
 
-@kernel
+@lean_kernel
 def predict(
     state: Floats, cov: Floats, left_mm: float, right_mm: float, base_mm: float, step_s: float
 ) -> None:
@@ -59,13 +64,15 @@ def predict(
     cov[X, X] += slip_mm2
     cov[Y, Y] += slip_mm2
     cov[HEADING, HEADING] += 2 * slip_mm2 / base_mm**2
-    cov[LEFT_GAIN, LEFT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
-    cov[RIGHT_GAIN, RIGHT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
+    # What is taken as known, with no doubt, stays so.
+    if cov[LEFT_GAIN, LEFT_GAIN] > 0:
+        cov[LEFT_GAIN, LEFT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
+        cov[RIGHT_GAIN, RIGHT_GAIN] += GAIN_DRIFT_PER_MM * rolled_mm
     if cov[DELAY, DELAY] > 0:
         cov[DELAY, DELAY] += DELAY_DRIFT_S2_PER_MM * rolled_mm
 
 
-@kernel
+@lean_kernel
 def _place(state: Floats, cov: Floats, seen_pose: Floats) -> None:
     """Start again from a seen pose, keeping what is known of the wheels and the delay."""
     for axis in range(3):
@@ -75,7 +82,7 @@ def _place(state: Floats, cov: Floats, seen_pose: Floats) -> None:
         cov[axis, axis] = (HEADING_NOISE_RAD if axis == HEADING else POSITION_NOISE_MM) ** 2
 
 
-@kernel
+@lean_kernel
 def correct(
     state: Floats,
     cov: Floats,
@@ -83,16 +90,24 @@ def correct(
     speed_mm_s: float,
     turn_rad_s: float,
     spare: Floats,
-) -> bool:
-    """Take in a seen pose, one axis at a time. False if the robot had to be placed afresh.
+) -> int:
+    """Take in a seen pose, one axis at a time, and say whether it was FOLLOWED, ASTRAY or MOVED.
 
     A delay longer than believed shows the robot where it was earlier, so ∂seen/∂delay is minus
     the velocity.
     """
     off_mm2 = (seen_pose[X] - state[X]) ** 2 + (seen_pose[Y] - state[Y]) ** 2
-    if not off_mm2 < MOVED_MM**2 or abs(wrap_angle(seen_pose[2] - state[HEADING])) > MOVED_RAD:
+    off_rad = wrap_angle(seen_pose[2] - state[HEADING])
+    if not off_mm2 < MOVED_MM**2 or abs(off_rad) > MOVED_RAD:
         _place(state, cov, seen_pose)
-        return False
+        return MOVED
+    expected_rad2 = cov[HEADING, HEADING] + HEADING_NOISE_RAD**2
+    expected_rad2 += turn_rad_s**2 * (cov[DELAY, DELAY] + DELAY_JITTER_S**2)
+    if off_rad**2 > ASTRAY_DEVIATIONS**2 * expected_rad2 and cov[LEFT_GAIN, LEFT_GAIN] > 0:
+        _place(state, cov, seen_pose)
+        for k in range(LEFT_GAIN, RIGHT_GAIN + 1):
+            cov[k, k] += ASTRAY_GAIN_DOUBT**2
+        return ASTRAY
     rates = (
         speed_mm_s * math.cos(state[HEADING]),
         speed_mm_s * math.sin(state[HEADING]),
@@ -107,7 +122,7 @@ def correct(
             surprise, noise = wrap_angle(surprise), HEADING_NOISE_RAD
         for k in range(STATES):
             spare[k] = cov[axis, k] - rate * cov[DELAY, k]
-        weight = 1 / (spare[axis] - rate * spare[DELAY] + noise * noise)
+        weight = 1 / (spare[axis] - rate * spare[DELAY] + noise**2 + (rate * DELAY_JITTER_S) ** 2)
         for k in range(STATES):
             state[k] += spare[k] * weight * surprise
             for m in range(STATES):
@@ -115,4 +130,4 @@ def correct(
     for k in range(LEFT_GAIN, RIGHT_GAIN + 1):
         state[k] = min(max(state[k], MIN_GAIN), MAX_GAIN)
     state[DELAY] = min(max(state[DELAY], 0.0), MAX_DELAY_S)
-    return True
+    return FOLLOWED

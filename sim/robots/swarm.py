@@ -6,7 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from sim.field.field import Field
+from sim.arrays import Floats
+from sim.field.field import Channel, Field
+from sim.field.grid import Grid
+from sim.robots.site import Site
 
 
 class Flag(IntFlag):
@@ -16,6 +19,7 @@ class Flag(IntFlag):
     HELD_UNSEEN = 2
     HELD_NEAR_ROBOT = 4
     HELD_AT_EDGE = 8
+    HELD_ASTRAY = 16
 
 
 class Swarm:
@@ -28,19 +32,27 @@ class Swarm:
         poses, previous_poses: as seen in those two frames, or predicted where unseen.
         rest_poses: where each robot would come to rest if it were told to stop now. These answer
             a command at once, however long the delay and the motors' lag, so rules act on them.
+        last_seen_s, astray_s: when each was last seen, and last turned against its commands.
+        sensed: the level that each robot's own light sensor reads, if the rig has such sensors.
+        least_distance_mm: the gate lets no two centres come closer.
 
-    Set by the behaviour: speed_mm_s, turn_rad_s, pheromone (the level it read) and flags.
-    The gate then lowers the speeds where it must, and sets wheels_mm_s (left, right).
+    Set by the behaviour: speed_mm_s, turn_rad_s, pheromone (the level it acted on), flags, and
+    for light sensors `shown`, the level to project on each. The gate then lowers the speeds
+    where it must, and sets wheels_mm_s (left, right) and life_s, how long they are safe for.
     """
 
     def __init__(self, count: int, tick_s: float) -> None:
         self.t_s = self.step_s = self.now_s = self.held_s = 0.0
         self.tick_s = tick_s
+        self.least_distance_mm, self.life_s = 0.0, math.inf
         self.poses = np.full((count, 3), math.nan)
         self.previous_poses = self.poses.copy()
         self.rest_poses = self.poses.copy()
         self.seen = np.zeros(count, bool)
         self.last_seen_s = np.full(count, -math.inf)
+        self.astray_s = np.full(count, -math.inf)
+        self.sensed: Floats | None = None
+        self.shown = np.zeros(count)
         self.speed_mm_s = np.zeros(count)
         self.turn_rad_s = np.zeros(count)
         self.pheromone = np.zeros(count)
@@ -54,3 +66,9 @@ class Behaviour(Protocol):
 
     def act(self, swarm: Swarm) -> None:
         """Deposit on the field, which has just advanced; read it; set the swarm's speeds."""
+
+
+def blank_field(site: Site) -> Field:
+    """For behaviours that lay nothing. It covers the arena, which is then what a viewer shows."""
+    width_mm, height_mm = 2 * np.abs(site.arena_mm).max(axis=0)
+    return Field(Grid.centred(width_mm, height_mm, height_mm / 16), [Channel(cap=1)])

@@ -17,23 +17,23 @@ EVENTS = {
     Flag.HELD_UNSEEN: "held_unseen",
     Flag.HELD_NEAR_ROBOT: "held_near_robot",
     Flag.HELD_AT_EDGE: "held_at_edge",
+    Flag.HELD_ASTRAY: "held_astray",
     _LOST: "marker_lost",
     _FOUND: "marker_found",
 }
 
 
 class EventFinder:
-    """A tick is late if its work takes longer than `tick_s`. On a virtual clock none can be."""
-
-    def __init__(self, ids: Sequence[int], tick_s: float | None) -> None:
-        self._ids, self._tick_s = ids, tick_s
+    def __init__(self, ids: Sequence[int]) -> None:
+        self._ids = ids
         self._before = np.full((1, len(ids)), _FOUND)
         self._counts: Counter[str] = Counter()
         self._sightings = self._chances = 0
 
     def find(
-        self, t_s: Floats, flags: Floats, seen: Floats, busy_s: Floats
+        self, t_s: Floats, flags: Floats, seen: Floats, late_ms: Floats
     ) -> list[dict[str, Any]]:
+        """`late_ms` is the working time of each late tick, and 0 for the others."""
         states = flags.astype(np.int64) | np.where(seen, _FOUND, _LOST)
         begun = states & ~np.vstack([self._before, states[:-1]])
         self._before = states[-1:]
@@ -48,8 +48,8 @@ class EventFinder:
             for bit, name in _NAMES
             if bits & bit
         ]
-        for tick in np.flatnonzero(busy_s > (self._tick_s or np.inf)):
-            busy_ms = round(1000 * float(busy_s[tick]), 1)
+        for tick in np.flatnonzero(late_ms):
+            busy_ms = round(float(late_ms[tick]), 1)
             events.append({"t_s": float(t_s[tick]), "event": "late_tick", "busy_ms": busy_ms})
         self._counts.update(event["event"] for event in events)
         return events

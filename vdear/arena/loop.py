@@ -17,27 +17,45 @@ def run_loop(
     watch: Watch,
     duration_s: float,
     scene: Callable[[], Scene],
+    *,
+    counts: bool = True,
 ) -> None:
-    """Drive until the time is up, the behaviour has finished, or the watch says to stop."""
+    """Drive until the time is up, the behaviour has finished, or the watch says to stop.
+
+    However it ends, the wheels are stopped first and the record is completed next.
+    `counts` says whether this time is the trial's progress.
+    """
     swarm, screen = controller.swarm, watch.screen
     if screen:
         screen.sets_pace = not rig.real_time
-    end_s = duration_s - rig.timing.tick_s / 2
-    sight = rig.begin()
-    while True:
-        began_s = perf_counter()
-        hold = rig.troubled or (screen is not None and screen.paused and not screen.sets_pace)
-        frame_s, poses, now_s = as_recorded(sight.t_s, sight.poses, rig.now_s())
-        wheels_mm_s = controller.step(frame_s, poses, sight.seen, now_s, hold)
-        decided_s = perf_counter()
-        rig.drive(wheels_mm_s)
-        sent_s = perf_counter()
-        rig.show(controller)
-        stages_s = (sight.track_s, decided_s - began_s, sent_s - decided_s, perf_counter() - sent_s)
-        recorder.add(swarm, hold, stages_s)
-        running_s = frame_s - swarm.held_s
-        if not watch.report(running_s / duration_s, running_s, scene):
-            return
-        if running_s >= end_s or controller.behaviour.finished:
-            return
-        sight = rig.observe()
+    end_s = duration_s - swarm.tick_s / 2
+    try:
+        sight = rig.begin()
+        while True:
+            began_s = perf_counter()
+            hold = rig.troubled or (screen is not None and screen.paused and not screen.sets_pace)
+            strokes = rig.strokes(screen)
+            frame_s, poses, now_s = as_recorded(sight.t_s, sight.poses, rig.now_s())
+            swarm.sensed = sight.sensed
+            wheels_mm_s = controller.step(frame_s, poses, sight.seen, now_s, hold, strokes)
+            decided_s = perf_counter()
+            rig.drive(wheels_mm_s, swarm.life_s)
+            sent_s = perf_counter()
+            rig.show(controller)
+            drawn_s = perf_counter()
+            for stroke in strokes:
+                recorder.add_stroke(frame_s, stroke)
+            recorder.add(
+                swarm,
+                hold,
+                (sight.track_s, decided_s - began_s, sent_s - decided_s, drawn_s - sent_s),
+            )
+            running_s = frame_s - swarm.held_s
+            if not watch.report(counts * running_s / duration_s, running_s, scene):
+                return
+            if running_s >= end_s or controller.behaviour.finished:
+                return
+            sight = rig.observe(controller)
+    finally:
+        rig.halt()
+        recorder.flush()

@@ -1,12 +1,13 @@
 """Every tick, gathered into blocks that go to the meters and to disk."""
 
 import time
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from sim.arrays import Bools, Bytes, Floats
-from sim.jit import kernel
+from sim.field.painting import Stroke
+from sim.jit import kernel, lean_kernel
 from sim.measures.contacts import ContactCounter
 from sim.robots.swarm import Swarm
 from vdear.arena.events import EventFinder
@@ -39,6 +40,7 @@ TICKS = {
     "send_ms": 3,
     "draw_ms": 3,
     "record_ms": 3,
+    "late": 0,
 }
 _TIME_SCALE, _PLACE_SCALE, _ANGLE_SCALE = (
     10.0 ** TRACKS[n] for n in ("t_s", "x_mm", "heading_rad")
@@ -65,7 +67,7 @@ def as_recorded(frame_s: float, poses: Floats, now_s: float) -> tuple[float, Flo
     return frame_s / _TIME_SCALE, rounded, now_s / _TIME_SCALE
 
 
-@kernel
+@lean_kernel
 def _store(
     block: Floats,
     tick: int,
@@ -85,13 +87,21 @@ def _store(
 
 
 class Recorder:
-    def __init__(self, rig: Rig, meter: Meter, writer: RunWriter | None) -> None:
+    """With no `meter` the ticks are not the trial's, and only their events are kept."""
+
+    def __init__(self, rig: Rig, meter: Meter | None, writer: RunWriter | None) -> None:
         self._rig, self._meter, self._writer = rig, meter, writer
-        self._block = np.zeros((BLOCK_TICKS, len(rig.ids), len(TRACKS) + 3))
-        self._block[..., 1] = rig.ids
+        self._painted: list[dict[str, Any]] = []
+        site = rig.site
+        self._block = np.zeros((BLOCK_TICKS, len(site.ids), len(TRACKS) + 3))
+        self._block[..., 1] = site.ids
         self._ticks: list[tuple[float, ...]] = []
-        self._events = EventFinder(rig.ids, rig.timing.tick_s if rig.real_time else None)
-        self._contacts = ContactCounter(np.array([body.diameter_mm for body in rig.chassis], float))
+        self._events = EventFinder(site.ids)
+        # On a virtual clock work takes no time, so no tick is late.
+        self._late_ms = 1000 * site.timing.tick_s if rig.real_time else np.inf
+        self._contacts = ContactCounter(
+            np.array([body.diameter_mm for body in site.chassis], float)
+        )
         self._flush_due_s = self._record_s = self._duration_s = self._held_s = 0.0
 
     def add(self, swarm: Swarm, held: bool, stages_s: tuple[float, float, float, float]) -> None:
@@ -114,9 +124,12 @@ class Recorder:
             self.flush()
         self._record_s = time.perf_counter() - began_s
 
+    def add_stroke(self, t_s: float, stroke: Stroke) -> None:
+        self._painted.append({"t_s": t_s, "event": "paint", **stroke._asdict()})
+
     def flush(self) -> None:
         self._flush_due_s = time.perf_counter() + FLUSH_EVERY_S
-        events = self._rig.take_events()
+        events, self._painted = self._rig.take_events() + self._painted, []
         if self._ticks:
             ticks, block = np.array(self._ticks), self._block[: len(self._ticks)]
             self._ticks.clear()
@@ -124,22 +137,28 @@ class Recorder:
             t_s, held_s = ticks[:, 0], ticks[:, 3]
             block[..., 0] = t_s[:, None]
             poses = np.ascontiguousarray(block[..., 2:5])
-            self._meter.add(t_s - held_s, poses)
+            if self._meter:
+                self._meter.add(t_s - held_s, poses)
             self._contacts.add(poses)
             self._duration_s, self._held_s = float(t_s[-1] - held_s[-1]), float(held_s[-1])
-            busy_s = ticks[:, 5:].sum(axis=1) / 1000
-            events += self._events.find(t_s, block[..., 10], block[..., 7], busy_s)
-            if self._writer:
+            busy_ms = ticks[:, 5:].sum(axis=1)
+            ticks = np.column_stack([ticks, busy_ms > self._late_ms])
+            events += self._events.find(t_s, block[..., 10], block[..., 7], busy_ms * ticks[:, -1])
+            if self._writer and self._meter:
                 rows = block.reshape(-1, block.shape[2])
                 self._writer.append_rows("tracks", TRACKS, rows[:, : len(TRACKS)])
                 self._writer.append_rows("wheels", WHEELS, rows[:, [0, 1, 8, 9]])
                 self._writer.append_rows("ticks", TICKS, ticks)
+        if not self._meter:
+            events = [
+                e | {"while": "arranging"} for e in events if not e["event"].startswith("held")
+            ]
         if self._writer:
             self._writer.append_events(sorted(events, key=lambda event: event["t_s"]))
 
     def summary(self) -> Summary:
         return {
-            **self._meter.summary(),
+            **(self._meter.summary() if self._meter else {}),
             "contacts": self._contacts.contacts,
             "least_clearance_mm": self._contacts.least_clearance_mm,
             "elapsed_s": self._duration_s,

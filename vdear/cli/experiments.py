@@ -62,6 +62,7 @@ def run(
         bool, Option("--realtime", help="Run sim or mock by the wall clock.")
     ] = False,
     view: options.View = False,
+    video: Annotated[bool, Option("--video", help="Keep the camera's frames.")] = False,
     figures: Annotated[bool, Option(help="Draw the run's figures.")] = True,
     as_json: options.Json = False,
 ) -> None:
@@ -75,6 +76,7 @@ def run(
             out=out,
             realtime=realtime,
             view=view,
+            video=video,
             figures=figures,
             progress=True,
         ),

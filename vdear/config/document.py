@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from hardware.passwords import hide_passwords
 from hardware.settings import folded
 from sim.errors import InputError
 from vdear.config.yaml_text import NULLS, KeyPath, parse_yaml
 from vdear.reading.limits import MAX_YAML_BYTES
-from vdear.reading.passwords import hide_passwords
 from vdear.reading.text import read_text
 
 

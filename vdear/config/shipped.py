@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hardware.passwords import hide_passwords
 from hardware.settings import folded
 from sim.errors import InputError
 from vdear.config.document import Document, read_document
 from vdear.config.validation import suggestion
-from vdear.reading.passwords import hide_passwords
 
 Source = str | Path | Mapping[str, Any] | Document
 

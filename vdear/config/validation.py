@@ -9,11 +9,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
+from hardware.passwords import hide_passwords
 from hardware.settings import SettingError, Settings, folded
 from sim.errors import InputError
 from vdear.config.document import Document
 from vdear.config.yaml_text import KeyPath, shown_key
-from vdear.reading.passwords import hide_passwords
 
 S = TypeVar("S", bound=Settings)
 MAX_PROBLEMS = 20

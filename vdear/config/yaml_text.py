@@ -10,10 +10,10 @@ from typing import Any
 
 import yaml
 
+from hardware.passwords import hide_passwords
 from hardware.settings import folded
 from sim.errors import InputError
 from vdear.reading.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
-from vdear.reading.passwords import hide_passwords
 from vdear.reading.text import UNKNOWN_LETTER
 
 KeyPath = tuple[str | int, ...]

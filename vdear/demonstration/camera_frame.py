@@ -26,7 +26,7 @@ def mock_trial(folder: Path, seed: int, progress: bool) -> Summary:
         closing(setup.rig.open(experiment.needs(seed), seed, realtime=False)) as rig,
     ):
         trial = Trial(seed, setup.rig, writer, Watch(bar))
-        summary = experiment.drive(rig, trial)
+        summary = experiment.run_on(rig, trial)
     writer.finish({"status": trial.status} | summary)
     if trial.fault:
         raise trial.fault
@@ -41,7 +41,7 @@ def _draw(rig: CameraRig, path: Path, summary: Summary) -> None:
     with figure(path, PAGE_IN, PAGE_IN * height / width + 0.3) as drawn:
         axes = drawn.subplots()
         axes.imshow(rig.frame.image, cmap="gray", vmin=0, vmax=255)
-        for robot, corners in zip(rig.ids, rig.tracker.corners_px, strict=True):
+        for robot, corners in zip(rig.site.ids, rig.tracker.corners_px, strict=True):
             centre, front = corners.mean(axis=0), corners[:2].mean(axis=0)
             axes.plot(*corners[[0, 1, 2, 3, 0]].T, color=COLOURS[1], linewidth=0.9)
             arrow = {"arrowstyle": "->", "color": COLOURS[1], "shrinkA": 0, "shrinkB": 0}

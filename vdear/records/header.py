@@ -2,10 +2,11 @@
 
 import platform
 from datetime import datetime
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numba
+import numpy
 import yaml
 
 import vdear
@@ -21,7 +22,7 @@ FORMAT_VERSION = 1
 
 
 def new_header(setup: "Setup", seed: int) -> dict[str, Any]:
-    versions = {name: metadata.version(name) for name in ("numpy", "numba")}
+    versions = {library.__name__: library.__version__ for library in (numpy, numba)}
     return {
         "format_version": FORMAT_VERSION,
         "status": "unfinished",

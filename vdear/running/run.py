@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from hardware.errors import DeviceError
+from sim.errors import InputError
 from vdear.config.setup import Draft, Setup
 from vdear.config.shipped import Source
 from vdear.records.files import Summary, dated_folder
@@ -16,6 +17,7 @@ from vdear.running.interrupts import Interrupts
 from vdear.running.progress import progress_bar
 from vdear.running.trial import Trial
 from vdear.running.watch import Watch
+from vdear.view.opening import open_view
 
 
 def run(
@@ -27,30 +29,37 @@ def run(
     out: str | Path | None = None,
     realtime: bool = False,
     view: bool = False,
+    video: bool = False,
     figures: bool = True,
     progress: bool = False,
 ) -> Run:
     """Run one trial, and return its record.
 
     `experiment` and `rig` are each a path, a shipped name or a dict of keys. `set` overrides
-    keys, those of the rig as "rig.KEY". `out` must be a new or empty folder.
+    keys, those of the rig as "rig.KEY". `out` must be a new or empty folder. `video` keeps
+    the camera's frames.
 
     Raises InputError before any work starts. After Ctrl-C or a device fault the record is
     closed first; the KeyboardInterrupt or DeviceError then carries it as `.record`.
     """
     draft = Draft.read(experiment, rig).with_values(set)
     setup, seed = draft.check(), whole_number("--seed", seed, 0)
+    if video and not setup.rig.has_camera:
+        raise InputError(
+            "--video needs a camera. Use --rig mock or a lab, or film the record "
+            "with `vdear replay`."
+        )
     folder = Path(out) if out else dated_folder(draft.name)
     with ExitStack() as stack:
         interrupts = stack.enter_context(Interrupts())
         screen = None
         if view:
-            from vdear.view.window import Window
-
-            screen = stack.enter_context(closing(Window(draft.name, interrupts)))
+            screen = stack.enter_context(
+                closing(open_view(draft.name, interrupts, apart=setup.rig.takes_display))
+            )
         writer = RunWriter(folder, setup, seed)
         bar = stack.enter_context(progress_bar(f"Running {draft.name}", progress))
-        trial = Trial(seed, setup.rig, writer, Watch(bar, screen, interrupts), realtime)
+        trial = Trial(seed, setup.rig, writer, Watch(bar, screen, interrupts), realtime, video)
         try:
             summary = perform(setup, trial)
         except KeyboardInterrupt:

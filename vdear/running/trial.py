@@ -17,6 +17,7 @@ class Trial:
     record: RunWriter | None = None
     watch: Watch = field(default_factory=Watch)
     realtime: bool = False
+    video: bool = False
     fault: DeviceError | None = None
 
     @property

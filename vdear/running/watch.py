@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from sim.field.painting import Stroke
 from vdear.running.interrupts import Interrupts
 from vdear.view.scene import Scene
 
@@ -15,6 +16,9 @@ class Screen(Protocol):
 
     def show(self, t_s: float, scene: Callable[[], Scene]) -> bool:
         """False once the viewer wants to stop. `scene` is called only if a picture is due."""
+
+    def take_strokes(self) -> list[Stroke]:
+        """What the mouse has painted since the last call. The first call enables painting."""
 
     def close(self) -> None: ...
 

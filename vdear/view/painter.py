@@ -35,9 +35,18 @@ class Painter:
             centre_px = self._pixels(np.array([x, y])).tolist()
             pygame.draw.circle(surface, GROUP_COLOURS[2], centre_px, radius * self._scale, 1)
             self._label(surface, label, centre_px, GROUP_COLOURS[2])
+        for corners, label in scene.outlines:
+            corners_px = self._pixels(corners)
+            pygame.draw.polygon(surface, GROUP_COLOURS[0], corners_px.tolist(), 2)
+            self._label(surface, label, (corners_px.min(axis=0) - 5).tolist(), GROUP_COLOURS[0])
         self._paint_agents(surface, scene)
         surface.blit(self._font.render(scene.caption, True, INK), (10, height + 7))
         surface.blit(self._small_font.render(hint, True, FAINT), (10, height + 32))
+
+    def place_at(self, pixel: tuple[int, int]) -> tuple[float, float]:
+        """The point of the last scene that a pixel shows."""
+        x, y = (pixel - self._origin_px) / self._scale * [1, -1]
+        return float(x), float(y)
 
     def _pixels(self, points: Floats) -> Floats:
         pixels: Floats = self._origin_px + self._scale * points[..., :2] * [1, -1]
@@ -64,11 +73,15 @@ class Painter:
 
 
 def _field_picture(scene: Scene) -> pygame.Surface:
-    shares = np.clip(scene.levels / np.float32(scene.full_level), 0, 1)
     colours = (
-        ONE_CHANNEL_COLOUR if len(shares) == 1 else np.resize(CHANNEL_COLOURS, (len(shares), 3))
+        ONE_CHANNEL_COLOUR
+        if len(scene.levels) == 1
+        else np.resize(CHANNEL_COLOURS, (len(scene.levels), 3))
     )
-    picture = np.minimum(np.tensordot(shares, colours, (0, 0)), 255).astype(np.uint8)
+    shares = np.clip(scene.levels.astype(np.float32) / np.float32(scene.full_level), 0, 1)
+    picture = np.minimum(np.tensordot(shares, colours.astype(np.float32), (0, 0)), 255).astype(
+        np.uint8
+    )
     if scene.walls is not None:
         picture[scene.walls] = WALL
     return pygame.surfarray.make_surface(picture[::-1].swapaxes(0, 1))

@@ -25,6 +25,7 @@ class Scene:
     levels: (channels, rows, columns), row 0 at the bottom, over `extent` (left, right, bottom,
         top). `full_level` is drawn brightest. One channel is grey; more get a colour each.
     agents: a row (x, y) or (x, y, heading_rad) for each; `groups` picks their colours.
+    outlines: polygons, each with a label.
     """
 
     levels: NDArray[Any]
@@ -36,4 +37,5 @@ class Scene:
     groups: Ints | None = None
     labels: Sequence[str] = ()
     walls: Bools | None = None
+    outlines: Sequence[tuple[Floats, str]] = ()
     landmarks: Sequence[Landmark] = ()

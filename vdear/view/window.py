@@ -1,30 +1,38 @@
-"""The live view: a window of its own, so that it can stay open beside the projection."""
+"""The live view."""
 
 import time
 from collections.abc import Callable
 
-from hardware.graphics import pygame, sdl_video, start_display
+from hardware.graphics import pygame, start_display
+from sim.field.painting import Stroke
 from vdear.running.interrupts import Interrupts
 from vdear.view.painter import BAR_PX, Painter
 from vdear.view.scene import Scene
 
-SIZE_PX = (760, 760 + BAR_PX)
+SIDE_PX = 760
 PICTURE_EVERY_S = 1 / 30
-# While real robots drive, the control loop has first call on the processor.
-PICTURE_EVERY_S_IN_LAB = 1 / 10
+# By the wall clock, the control loop has first call on the processor.
+PICTURE_EVERY_S_IN_REAL_TIME = 1 / 10
 MAX_RATE = 4096
+BRUSH_MM = 20.0
 
 
 class Window:
-    """Space pauses, Escape stops, and + and − change the speed of a simulation."""
+    """Space pauses, Escape stops, and + and − change the pace of a simulation.
+
+    In robot runs the left button paints pheromone and the right one wipes it; with Shift, the
+    second channel.
+    """
 
     def __init__(self, title: str, interrupts: Interrupts) -> None:
         start_display("--view")
         self.sets_pace, self.paused = True, False
-        self._window = sdl_video.Window(f"vdear: {title}", SIZE_PX, resizable=True)
-        self._renderer = sdl_video.Renderer(self._window, accelerated=0)
+        side_px = min(SIDE_PX, pygame.display.get_desktop_sizes()[0][1] - BAR_PX - 60)
+        pygame.display.set_caption(f"vdear: {title}")
+        pygame.display.set_mode((side_px, side_px + BAR_PX), pygame.RESIZABLE)
         self._painter, self._interrupts = Painter(), interrupts
-        self._rate, self._stopped = 1.0, False
+        self._rate, self._stopped, self._painting = 1.0, False, False
+        self._strokes: list[Stroke] = []
         self._picture_due_s = self._due_s = self._last_t_s = 0.0
 
     def show(self, t_s: float, scene: Callable[[], Scene]) -> bool:
@@ -34,37 +42,56 @@ class Window:
         while True:
             now_s = time.monotonic()
             if now_s >= self._picture_due_s:
-                self._take_keys()
-                self._draw(scene())
-                gap_s = PICTURE_EVERY_S if self.sets_pace else PICTURE_EVERY_S_IN_LAB
+                self.refresh(scene())
+                gap_s = PICTURE_EVERY_S if self.sets_pace else PICTURE_EVERY_S_IN_REAL_TIME
                 self._picture_due_s = max(now_s + gap_s, time.monotonic() + gap_s / 3)
             waiting = self.sets_pace and (self.paused or now_s < self._due_s)
             if self._stopped or self._interrupts.received or not waiting:
                 return not self._stopped
             time.sleep(0.003)
 
-    def close(self) -> None:
-        del self._renderer
-        self._window.destroy()
-
-    def _take_keys(self) -> None:
-        for event in pygame.event.get((pygame.KEYDOWN, pygame.QUIT, pygame.WINDOWCLOSE)):
-            if event.type != pygame.KEYDOWN or event.key == pygame.K_ESCAPE:
-                self._stopped = True
-            elif event.key == pygame.K_SPACE:
-                self.paused = not self.paused
-            elif event.key in (pygame.K_PLUS, pygame.K_EQUALS, pygame.K_KP_PLUS, pygame.K_UP):
-                self._rate = min(self._rate * 2, MAX_RATE)
-            elif event.key in (pygame.K_MINUS, pygame.K_KP_MINUS, pygame.K_DOWN):
-                self._rate = max(self._rate / 2, 1 / 16)
-        pygame.event.clear((pygame.MOUSEMOTION, pygame.KEYUP, pygame.TEXTINPUT))
-
-    def _draw(self, scene: Scene) -> None:
-        hint = f"{'PAUSED: space goes on' if self.paused else 'space pauses'}     Escape stops"
+    def refresh(self, scene: Scene) -> bool:
+        """Take keys, and draw at once. False once the viewer wants to stop."""
+        for event in pygame.event.get():
+            self._take(event)
+        hints = ["PAUSED: space goes on" if self.paused else "space pauses", "Escape stops"]
         if self.sets_pace:
-            hint += f"     + and - change the pace (now {self._rate:g}x)"
-        width, height = self._window.size
-        surface = pygame.Surface((max(width, 100), max(height, 100 + BAR_PX)), depth=32)
-        self._painter.paint(surface, scene, hint)
-        sdl_video.Texture.from_surface(self._renderer, surface).draw()
-        self._renderer.present()
+            hints.append(f"+ and - change the pace (now {self._rate:g}x)")
+        if self._painting:
+            hints.append("the mouse paints")
+        surface = pygame.display.get_surface()
+        if surface.get_height() > 2 * BAR_PX:
+            self._painter.paint(surface, scene, "     ".join(hints))
+        pygame.display.flip()
+        return not self._stopped
+
+    def take_strokes(self) -> list[Stroke]:
+        self._painting = True
+        strokes, self._strokes = self._strokes, []
+        return strokes
+
+    def close(self) -> None:
+        pygame.display.quit()
+
+    def _take(self, event: pygame.event.Event) -> None:
+        key = event.key if event.type == pygame.KEYDOWN else None
+        if event.type == pygame.QUIT or key == pygame.K_ESCAPE:
+            self._stopped = True
+        elif key == pygame.K_SPACE:
+            self.paused = not self.paused
+        elif key in (pygame.K_PLUS, pygame.K_EQUALS, pygame.K_KP_PLUS, pygame.K_UP):
+            self._rate = min(self._rate * 2, MAX_RATE)
+        elif key in (pygame.K_MINUS, pygame.K_KP_MINUS, pygame.K_DOWN):
+            self._rate = max(self._rate / 2, 1 / 16)
+        elif event.type == pygame.MOUSEBUTTONDOWN:
+            self._brush(event.pos, event.button == 1, event.button == 3)
+        elif event.type == pygame.MOUSEMOTION:
+            self._brush(event.pos, event.buttons[0], event.buttons[2])
+
+    def _brush(self, pixel: tuple[int, int], paints: bool, wipes: bool) -> None:
+        if self._painting and (paints or wipes):
+            x_mm, y_mm = self._painter.place_at(pixel)
+            channel = int(bool(pygame.key.get_mods() & pygame.KMOD_SHIFT))
+            self._strokes.append(
+                Stroke(round(x_mm, 1), round(y_mm, 1), BRUSH_MM, channel, float(paints))
+            )

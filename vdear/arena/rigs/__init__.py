@@ -8,6 +8,7 @@ from vdear.arena.rigs.base import RigSettings
 RIGS = {
     "sim": "vdear.arena.rigs.simulator:SimSettings",
     "mock": "vdear.arena.rigs.mock:MockSettings",
+    "lab": "vdear.arena.rigs.lab:LabSettings",
 }
 
 

@@ -1,26 +1,50 @@
 """The settings of the `mock` rig."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from hardware.links.drivers import DRIVERS
 from hardware.mock.settings import MockLab
-from sim.robots.chassis import Chassis
-from vdear.arena.rigs.base import Needs, Rig, RigSettings
+from sim.robots.chassis import CLEARANCE_MM, Chassis
+from vdear.arena.rigs.base import Needs, Rig
+from vdear.arena.rigs.optical import OpticalSettings, check_light_sensors
+from vdear.arena.rigs.staging import StagedSettings
+
+if TYPE_CHECKING:
+    from hardware.mock.world import World
+
+CAUTIOUS_CLEARANCE_MM = 14.0
 
 
-class MockSettings(MockLab, RigSettings):
+class MockSettings(MockLab, OpticalSettings, StagedSettings):
     kind: Literal["mock"] = "mock"
     """sim, mock or lab."""
 
+    @property
+    def clearance(self) -> float:
+        usual_mm = CAUTIOUS_CLEARANCE_MM if self.faults.robots_disobey else CLEARANCE_MM
+        return self.clearance_mm or usual_mm
+
+    def driver_for(self, needs: Needs) -> str:
+        return self.robots.driver or ("vdear" if needs.light_sensors else "epuck")
+
     def chassis(self, robots: int) -> list[Chassis]:
-        return [DRIVERS[self.robots.driver].chassis] * robots
+        return self.fleet_of(DRIVERS[self.robots.driver or "epuck"].chassis, robots)
 
     def check(self, needs: Needs) -> None:
         from hardware.mock.scene import check_markers
 
-        check_markers(self, len(needs.start_poses))
+        check_markers(self, self.fleet_size or len(needs.start_poses))
+        check_light_sensors(needs, [self.driver_for(needs)])
+
+    def world(self, needs: Needs, seed: int) -> "World":
+        from hardware.mock.world import World
+
+        driver = self.driver_for(needs)
+        return World(
+            self, driver, *self.layout(needs, DRIVERS[driver].chassis.diameter_mm, seed), seed
+        )
 
     def open(self, needs: Needs, seed: int, realtime: bool) -> Rig:
         from vdear.arena.rigs.virtual_lab import VirtualLabRig
 
-        return VirtualLabRig(self, needs, seed, realtime)
+        return VirtualLabRig(self, self.world(needs, seed), realtime)

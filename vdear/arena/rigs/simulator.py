@@ -1,10 +1,10 @@
 """The `sim` rig: true poses, no pixels, no bytes."""
 
 from collections import deque
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, model_validator
 
 from hardware.clock import WallClock
 from hardware.mock.settings import Delay, WheelError
@@ -12,16 +12,20 @@ from hardware.settings import Number, Positive
 from sim.arrays import Floats
 from sim.robots.bodies import Bodies
 from sim.robots.chassis import Chassis, Timing
+from sim.robots.site import Site
 from sim.seeds import stream
-from vdear.arena.rigs.base import Needs, Rig, RigSettings, Sight
+from vdear.arena.rigs.base import Needs, Rig, Sight
+from vdear.arena.rigs.likeness import likeness_of
+from vdear.arena.rigs.staging import StagedSettings
 
 if TYPE_CHECKING:
     from sim.robots.controller import Controller
 
 ARENA_MARGIN_MM = 100.0
+Gain = Annotated[Number, Field(ge=0.4, le=2.5)]
 
 
-class SimSettings(RigSettings):
+class SimSettings(StagedSettings):
     kind: Literal["sim"] = "sim"
     """sim, mock or lab."""
     ticks_per_s: Annotated[Number, Field(ge=5, le=1000)] = 30
@@ -38,9 +42,22 @@ class SimSettings(RigSettings):
     """The motors' time constant."""
     wheel_error: WheelError = 0
     """The standard deviation of a seeded factor on each wheel's speed."""
+    wheel_gains: tuple[tuple[Gain, Gain], ...] = ()
+    """The true speed over the commanded one, [left, right], of each robot in turn; it multiplies
+    the seeded factor."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _like_a_lab(cls, given: Any, info: ValidationInfo) -> Any:
+        """`like` names a lab's run or rig file, whose measurements become the defaults."""
+        if not isinstance(given, dict) or "like" not in given:
+            return given
+        own = dict(given)
+        return likeness_of(str(own.pop("like")), info.context) | own
 
     def chassis(self, robots: int) -> list[Chassis]:
-        return [Chassis(self.body_diameter_mm, self.wheel_base_mm, self.max_speed_mm_s)] * robots
+        body = Chassis(self.body_diameter_mm, self.wheel_base_mm, self.max_speed_mm_s)
+        return self.fleet_of(body, robots)
 
     def open(self, needs: Needs, seed: int, realtime: bool) -> Rig:
         return SimRig(self, needs, seed, realtime)
@@ -48,55 +65,70 @@ class SimSettings(RigSettings):
 
 class SimRig(Rig):
     def __init__(self, settings: SimSettings, needs: Needs, seed: int, realtime: bool) -> None:
-        count = len(needs.start_poses)
-        self.ids = list(range(count))
-        self.chassis = settings.chassis(count)
-        self.timing = Timing(1 / settings.ticks_per_s, settings.delay_s, 0.0, settings.motor_lag_s)
-        half_mm = needs.radius_mm + settings.body_diameter_mm / 2 + ARENA_MARGIN_MM
-        self.arena_mm = half_mm * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+        poses, radius_mm = settings.layout(needs, settings.body_diameter_mm, seed)
+        half_mm = radius_mm + settings.body_diameter_mm / 2 + ARENA_MARGIN_MM
+        site = Site(
+            ids=tuple(range(len(poses))),
+            chassis=tuple(settings.chassis(len(poses))),
+            timing=Timing(1 / settings.ticks_per_s, settings.delay_s, 0.0, settings.motor_lag_s),
+            arena_mm=half_mm * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]]),
+            obstacles_mm=np.empty((0, 3)),
+            clearance_mm=settings.clearance,
+        )
+        super().__init__(site)
         self.real_time = realtime
-        self._bodies = Bodies(
-            needs.start_poses,
+        self.bodies = Bodies(
+            poses,
             wheel_base_mm=settings.wheel_base_mm,
             motor_lag_s=settings.motor_lag_s,
             wheel_error=settings.wheel_error,
             rng=stream(seed, "wheels"),
         )
-        self._all_seen = np.ones(count, bool)
+        self.bodies.gains *= np.resize(settings.wheel_gains or 1.0, self.bodies.gains.shape)
         self._in_flight: deque[tuple[float, Floats]] = deque()
         self._tick, self._t_s = 0, 0.0
-        self._wall = WallClock()
+        self._wall, self._seen, self._all_in_order = WallClock(), np.ones(len(poses), bool), True
 
     def begin(self) -> Sight:
-        self._bodies.advance(0.0)  # compiles before the clock starts
-        self._wall = WallClock()
-        return Sight(0.0, self._bodies.poses, self._all_seen)
+        timing = self.site.timing
+        # What was sent before runs out, and the motors come to rest.
+        self._run_to(self._t_s + timing.reaction_s + 20 * timing.motor_lag_s)
+        self.bodies.advance(0.0)  # compiles before the clock starts
+        self._tick, self._t_s = 0, 0.0
+        self._wall, self._seen = WallClock(), np.ones(len(self.rows), bool)
+        self._all_in_order = np.array_equal(self.rows, np.arange(len(self.bodies.poses)))
+        return self._sight()
 
-    def observe(self) -> Sight:
+    def observe(self, controller: "Controller") -> Sight:
         self._tick += 1
-        until_s = self._tick * self.timing.tick_s
-        while self._in_flight and self._in_flight[0][0] <= until_s:
-            arrival_s, wheels_mm_s = self._in_flight.popleft()
-            self._move_to(arrival_s)
-            self._bodies.targets_mm_s = wheels_mm_s
-        self._move_to(until_s)
+        self._run_to(self._tick * self.site.timing.tick_s)
         if self.real_time:
-            self._wall.sleep_until(until_s)
-        return Sight(until_s, self._bodies.poses, self._all_seen)
+            self._wall.sleep_until(self._t_s)
+        return self._sight()
 
     def now_s(self) -> float:
         return self._t_s
 
-    def drive(self, wheels_mm_s: Floats) -> None:
-        self._in_flight.append((self._t_s + self.timing.reaction_s, wheels_mm_s.copy()))
+    def drive(self, wheels_mm_s: Floats, life_s: float) -> None:
+        if self._all_in_order:
+            targets_mm_s = wheels_mm_s.copy()
+        else:
+            targets_mm_s = np.zeros_like(self.bodies.targets_mm_s)
+            targets_mm_s[self.rows] = wheels_mm_s
+        self._in_flight.append((self._t_s + self.site.timing.reaction_s, targets_mm_s))
 
-    def show(self, controller: "Controller") -> None:
-        """There is no projector."""
+    def _sight(self) -> Sight:
+        poses = self.bodies.poses
+        return Sight(self._t_s, poses if self._all_in_order else poses[self.rows], self._seen)
 
-    def close(self) -> None:
-        """There is nothing to release."""
+    def _run_to(self, until_s: float) -> None:
+        while self._in_flight and self._in_flight[0][0] <= until_s:
+            arrival_s, wheels_mm_s = self._in_flight.popleft()
+            self._move_to(arrival_s)
+            self.bodies.targets_mm_s = wheels_mm_s
+        self._move_to(until_s)
 
     def _move_to(self, t_s: float) -> None:
         if t_s > self._t_s:
-            self._bodies.advance(t_s - self._t_s)
+            self.bodies.advance(t_s - self._t_s)
             self._t_s = t_s

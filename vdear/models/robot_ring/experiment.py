@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import pydantic
 
-from hardware.settings import Count, NonNegative, Positive, SettingError
+from hardware.settings import Count, NonNegative, Point, Positive, SettingError
 from sim.arrays import Floats
 from sim.field.field import Channel, Field
 from sim.field.grid import Grid
 from sim.measures.ring_traffic import RingTraffic
 from sim.ring.geometry import Ring
 from sim.ring.two_speed import MAX_LEVEL, TwoSpeedRing, TwoSpeedRule, speed_factors
-from sim.robots.chassis import Chassis
-from sim.robots.gate import CLEARANCE_MM
+from sim.robots.chassis import CLEARANCE_MM, Chassis
 from sim.robots.swarm import Behaviour
 from sim.seeds import stream
 from vdear.arena.experiment import RobotExperiment
@@ -56,10 +55,15 @@ class RobotRing(RobotExperiment):
     """The radius of the disc that a robot marks."""
     sensor_ahead_mm: Positive = 45
     """From a robot's centre to where it reads the field. It must lie outside that disc."""
+    sensing: Literal["field", "onboard"] = "field"
+    """What a robot's speed follows: the computer's field, or its own sensor's reading of the
+    projected light."""
     speed_spread: Annotated[NonNegative, pydantic.Field(le=0.5)] = 0.03
     """The standard deviation of a seeded factor on each robot's speeds."""
     diffusion_mm2_s: NonNegative = 0
     """The pheromone's diffusion constant."""
+    wind_mm_s: Point = (0, 0)
+    """The velocity [x, y] with which the pheromone drifts."""
     cell_mm: Positive | None = None
     """The field's grid. By default 5, or finer where the disc or the sensor needs it."""
 
@@ -116,7 +120,12 @@ class RobotRing(RobotExperiment):
         )
 
     def needs(self, seed: int) -> Needs:
-        return Needs(self.ring.even_poses(self.robots), self.ring.radius_mm)
+        return Needs(
+            self.ring.even_poses(self.robots),
+            self.ring.radius_mm,
+            rotatable=True,
+            light_sensors=self.sensing == "onboard",
+        )
 
     def check_bodies(self, chassis: Sequence[Chassis]) -> None:
         body_mm = max(body.diameter_mm for body in chassis)
@@ -140,7 +149,9 @@ class RobotRing(RobotExperiment):
             )
 
     def behaviour(self, seed: int) -> Behaviour:
-        pheromone = Channel(self.evaporation_per_s, self.diffusion_mm2_s, MAX_LEVEL)
+        pheromone = Channel(
+            self.evaporation_per_s, self.diffusion_mm2_s, MAX_LEVEL, wind_mm_s=self.wind_mm_s
+        )
         factors = speed_factors(self.robots, self.speed_spread, stream(seed, "speeds"))
         return TwoSpeedRing(self.ring, self.rule, Field(self._grid(), [pheromone]), factors)
 
@@ -149,6 +160,9 @@ class RobotRing(RobotExperiment):
 
     def landmarks(self) -> list[Landmark]:
         return [Landmark(0, 0, self.ring.radius_mm)]
+
+    def projected(self) -> list[Landmark]:
+        return []
 
     def draw(self, run: "Run") -> None:
         from vdear.models.robot_ring.figures import draw_run
@@ -163,7 +177,7 @@ class RobotRing(RobotExperiment):
 
     def _grid(self) -> Grid:
         side_mm = self.ring_diameter_mm + 2 * self.sensor_ahead_mm
-        if self.diffusion_mm2_s:
+        if self.diffusion_mm2_s or any(self.wind_mm_s):
             side_mm += 4 * self.deposit_radius_mm
         cell_mm = self.cell_mm or min(COARSEST_CELL_MM, self._coarsest_cell_mm())
         return Grid.centred(side_mm, side_mm, cell_mm)

@@ -1,0 +1,1 @@
+"""Real cameras: devices, network streams and video files."""

@@ -1,0 +1,84 @@
+"""Real robots, reached through the guardian process."""
+
+import json
+import subprocess
+import threading
+import time
+from collections import deque
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from hardware.links.drivers.base import Wheels
+from hardware.links.link import RobotStatus
+from hardware.links.settings import LabRobot
+from hardware.processes import start_module
+
+# A guardian that has reported before and then says nothing for this long is replaced.
+MUTE_S = 2.0
+EXIT_TIMEOUT_S = 3.0
+
+
+class GuardedFleet:
+    def __init__(self, robots: Sequence[LabRobot]) -> None:
+        ports: dict[str, dict[str, Any]] = {}
+        for robot in robots:
+            port = {"port": robot.port, "driver": robot.driver, "baud": robot.baud}
+            ports.setdefault(robot.port, {**port, "robots": []})["robots"].append(robot.id)
+        self._ports = list(ports.values())
+        self._ids = [robot.id for robot in robots]
+        self._events: deque[dict[str, Any]] = deque()
+        self._start()
+
+    def drive(self, wheels_mm_s: Mapping[int, Wheels], life_s: float) -> None:
+        if self._process.poll() is not None or time.monotonic() > self._heard_s + MUTE_S:
+            # A new guardian's greeting stops the robots.
+            self._process.kill()
+            self._end()
+            problem = "lost the process that holds its port"
+            self._events.append({"event": "link_lost", "robots": self._ids, "problem": problem})
+            self._start()
+        self._send([wheels_mm_s, life_s])
+
+    def status(self) -> dict[int, RobotStatus]:
+        return self._status
+
+    def take_events(self) -> list[dict[str, Any]]:
+        return [self._events.popleft() for _ in range(len(self._events))]
+
+    def close(self) -> None:
+        self._end()
+
+    def _start(self) -> None:
+        self._status = {robot: RobotStatus() for robot in self._ids}
+        self._heard_s = float("inf")
+        self._process = start_module("hardware.links.guardian")
+        self._send(self._ports)
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def _end(self) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError):
+            self._process.stdin.close()
+        try:
+            self._process.wait(EXIT_TIMEOUT_S)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+        self._listener.join()
+
+    def _send(self, message: object) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError):  # the next command finds it gone
+            self._process.stdin.write(json.dumps(message).encode() + b"\n")
+            self._process.stdin.flush()
+
+    def _listen(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as reports:
+            for line in reports:
+                if line.endswith(b"\n"):
+                    report = json.loads(line)
+                    self._events.extend(report["events"])
+                    self._status = {int(k): RobotStatus(**v) for k, v in report["status"].items()}
+                    self._heard_s = time.monotonic()

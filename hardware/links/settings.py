@@ -1,0 +1,63 @@
+"""The robots, as a rig file describes them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from hardware.links.drivers import DRIVERS
+from hardware.settings import Count, Positive, Settings, Whole
+from sim.robots.chassis import Chassis
+
+
+def _known_driver(name: str) -> str:
+    if name.strip().lower() not in DRIVERS:
+        raise ValueError(f"there is no driver {name!r}. Use one of: {', '.join(DRIVERS)}")
+    return name.strip().lower()
+
+
+DriverName = Annotated[str, AfterValidator(_known_driver)]
+
+
+class LabRobot(Settings):
+    id: Whole
+    """The number of its marker, and on a shared radio its address."""
+    driver: DriverName
+    """The kind of robot: epuck, khepera2, 3pi or vdear."""
+    port: str
+    """Its serial port, such as /dev/rfcomm0 or COM5."""
+    baud: Count | None = None
+    """The port's rate, if it is not the driver's usual one."""
+    diameter_mm: Positive | None = None
+    """The width of its body, if it is not the driver's usual one."""
+    wheel_base_mm: Positive | None = None
+    """The distance between its wheels, likewise."""
+    max_speed_mm_s: Positive | None = None
+    """A limit on its wheels, below the driver's own."""
+
+    @property
+    def chassis(self) -> Chassis:
+        usual = DRIVERS[self.driver].chassis
+        return Chassis(
+            self.diameter_mm or usual.diameter_mm,
+            self.wheel_base_mm or usual.wheel_base_mm,
+            min(self.max_speed_mm_s or usual.max_speed_mm_s, usual.max_speed_mm_s),
+        )
+
+
+def check_roster(robots: Sequence[LabRobot]) -> None:
+    """Raises ValueError unless ids are unique, and ports are shared only as drivers allow."""
+    for robot_id, count in Counter(robot.id for robot in robots).items():
+        if count > 1:
+            raise ValueError(f"id {robot_id} is listed {count} times. Give each robot its own")
+    for port in {robot.port for robot in robots}:
+        sharing = [robot for robot in robots if robot.port == port]
+        driver = DRIVERS[sharing[0].driver]
+        driver([robot.id for robot in sharing])  # refuses ids that it cannot address
+        if len({(r.driver, r.baud) for r in sharing}) > 1 or len(sharing) > driver.robots_per_port:
+            raise ValueError(
+                f"robots {[robot.id for robot in sharing]} cannot share {port}: it takes up to "
+                f"{driver.robots_per_port} with the driver {sharing[0].driver}, all at one baud "
+                "rate. Give them ports of their own"
+            )

@@ -1,0 +1,61 @@
+"""All that a controller is told about a rig. A record keeps it, so that a run can be replayed."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.robots.chassis import CLEARANCE_MM, Chassis, Timing
+
+
+def inward_edges(corners_mm: Floats) -> Floats:
+    """Rows (nx, ny, c) of a convex, counter-clockwise polygon: n·r + c is the depth inside."""
+    along = np.roll(corners_mm, -1, axis=0) - corners_mm
+    normals = np.column_stack([-along[:, 1], along[:, 0]]) / np.hypot(*along.T)[:, None]
+    return np.column_stack([normals, -np.sum(normals * corners_mm, axis=1)])
+
+
+def depth_inside(corners_mm: Floats, points_mm: Floats) -> Floats:
+    edges = inward_edges(corners_mm)
+    depth_mm: Floats = (points_mm[:, :2] @ edges[:, :2].T + edges[:, 2]).min(axis=1)
+    return depth_mm
+
+
+@dataclass(frozen=True)
+class Site:
+    """`arena_mm` has the corners of a convex polygon, counter-clockwise. `obstacles_mm` has a
+    row (x, y, radius) for each robot that stands by. `clearance_mm` is kept between bodies.
+    """
+
+    ids: tuple[int, ...]
+    chassis: tuple[Chassis, ...]
+    timing: Timing
+    arena_mm: Floats
+    obstacles_mm: Floats
+    clearance_mm: float = CLEARANCE_MM
+
+    @property
+    def least_distance_mm(self) -> float:
+        return max(body.diameter_mm for body in self.chassis) + self.clearance_mm
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ids": list(self.ids),
+            "chassis": [[c.diameter_mm, c.wheel_base_mm, c.max_speed_mm_s] for c in self.chassis],
+            "timing": asdict(self.timing),
+            "arena_mm": self.arena_mm.tolist(),
+            "obstacles_mm": self.obstacles_mm.tolist(),
+            "clearance_mm": self.clearance_mm,
+        }
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> "Site":
+        return cls(
+            tuple(values["ids"]),
+            tuple(Chassis(*body) for body in values["chassis"]),
+            Timing(**values["timing"]),
+            np.array(values["arena_mm"], np.float64),
+            np.array(values["obstacles_mm"], np.float64).reshape(-1, 3),
+            values["clearance_mm"],
+        )

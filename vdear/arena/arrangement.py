@@ -1,0 +1,75 @@
+"""Before a trial: from wherever the robots stand to their starting places."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hardware.errors import DeviceError
+from sim.arrays import Floats
+from sim.robots.controller import Controller
+from vdear.arena.loop import run_loop
+from vdear.arena.recorder import Recorder
+from vdear.arena.rigs.base import Needs, Rig
+from vdear.records.files import Summary
+from vdear.running.trial import Trial
+from vdear.view.scene import Landmark, Scene
+
+TIME_LIMIT_S = 180.0
+IN_PLACE_MM, IN_PLACE_RAD = 3.5, 0.1
+
+
+def arrange(
+    rig: Rig, needs: Needs, trial: Trial, scene: Callable[[Controller, list[Landmark]], Scene]
+) -> Summary:
+    """Leaves the trial's robots selected, in the order of the starting places."""
+    rig.select(None)
+    site, count = rig.site, len(needs.start_poses)
+    outlines = [(x, y, site.least_distance_mm / 2 + 2) for x, y, _ in needs.start_poses.tolist()]
+    rig.stage(outlines, light_sensors=False)
+    poses = rig.begin().poses.copy()
+    if len(poses) == count and (_in_place(poses, needs.start_poses) or not trial.rig.arrange):
+        return {"arranging_s": 0.0}
+    # Imported here, since SciPy takes longer to load than a simulated trial takes to run.
+    from sim.robots.arranging import Arranging, choose_places, parking_places, share_out
+
+    if not trial.rig.arrange:
+        rig.select(list(range(count)), poses)
+        return {"arranging_s": 0.0}
+    parking = parking_places(site, needs.parking_radius_mm(site.least_distance_mm))
+    places = choose_places(poses, needs.start_poses, parking, needs.rotatable)
+    robots, summary = share_out(poses, places), {"arranging_s": 0.0}
+    if not _in_place(poses[robots], places):
+        marks = [Landmark(x, y, outlines[0][2]) for x, y, _ in places.tolist()]
+        rig.stage([mark[:3] for mark in marks], light_sensors=False)
+        rig.compile(Controller(Arranging(site, places), site), poses)
+        behaviour = Arranging(site, places)
+        controller, recorder = Controller(behaviour, site), Recorder(rig, None, trial.record)
+        run_loop(
+            rig,
+            controller,
+            recorder,
+            trial.watch,
+            TIME_LIMIT_S,
+            lambda: scene(controller, marks),
+            counts=False,
+        )
+        if not behaviour.finished and trial.watch.ending is None:
+            late = [site.ids[row] for row in behaviour.underway]
+            raise DeviceError(
+                f"Robots {late} did not reach their starting places in {TIME_LIMIT_S:.0f} s. Check "
+                "their wheels, or put them in the projected circles by hand."
+            )
+        robots, poses, found = behaviour.robots, controller.swarm.poses, recorder.summary()
+        summary = {
+            "arranging_s": controller.swarm.t_s,
+            "arranging_contacts": int(found["contacts"] or 0),
+        }
+    rig.select(robots[:count].tolist(), poses)
+    errors_mm = np.hypot(*(poses[robots] - places)[:count, :2].T)
+    return {**summary, "start_error_mm": float(errors_mm.max())}
+
+
+def _in_place(poses: Floats, places: Floats) -> bool:
+    off = poses - places
+    turned = np.cos(off[:, 2]) < np.cos(IN_PLACE_RAD)
+    return bool(np.all(np.hypot(off[:, 0], off[:, 1]) < IN_PLACE_MM) and not turned.any())
