@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -27,6 +28,11 @@ __all__ = ["pixels_of", "pygame", "start_display"]
 def start_display(purpose: str) -> None:
     """Refuse to draw into nothing, unless SDL_VIDEODRIVER asks for just that."""
     try:
+        # With no sign of any screen, SDL would only print complaints of its own.
+        hints = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+        bare = sys.platform == "linux" and not Path("/dev/dri").exists()
+        if bare and not pygame.display.get_init() and not any(map(os.environ.get, hints)):
+            raise pygame.error("none was found")
         pygame.display.init()
         unseen = pygame.display.get_driver() in ("offscreen", "dummy")
         problem = "none was found" if unseen and not os.environ.get("SDL_VIDEODRIVER") else ""

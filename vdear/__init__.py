@@ -14,17 +14,23 @@ if TYPE_CHECKING:
     from hardware.errors import DeviceError as DeviceError
     from sim.errors import InputError as InputError
     from sim.errors import VdearError as VdearError
+    from sim.robots.scripted import Action as Action
+    from sim.robots.scripted import View as View
     from vdear.analysis.analyze import analyze as analyze
     from vdear.analysis.export import export as export
     from vdear.comparison.compare import compare as compare
     from vdear.config.shipped import init as init
     from vdear.demonstration.demo import demo as demo
+    from vdear.footage.tracking import track as track
+    from vdear.lab.calibrating import calibrate as calibrate
+    from vdear.lab.doctor import doctor as doctor
     from vdear.models.floor_field.times import evacuation_times as evacuation_times
     from vdear.printing.markers import markers as markers
     from vdear.records.analysis import Analysis as Analysis
     from vdear.records.loading import load as load
     from vdear.records.run import Run as Run
     from vdear.records.sweep import Sweep as Sweep
+    from vdear.replaying.replay import replay as replay
     from vdear.reproduction.reproduce import reproduce as reproduce
     from vdear.running.run import run as run
     from vdear.sweeps.sweep import sweep as sweep
@@ -32,6 +38,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Analysis": "vdear.records.analysis",
+    "Action": "sim.robots.scripted",
+    "View": "sim.robots.scripted",
     "DeviceError": "hardware.errors",
     "InputError": "sim.errors",
     "Run": "vdear.records.run",
@@ -46,6 +54,10 @@ _HOMES = {
     "load": "vdear.records.loading",
     "markers": "vdear.printing.markers",
     "reproduce": "vdear.reproduction.reproduce",
+    "calibrate": "vdear.lab.calibrating",
+    "doctor": "vdear.lab.doctor",
+    "track": "vdear.footage.tracking",
+    "replay": "vdear.replaying.replay",
     "run": "vdear.running.run",
     "sweep": "vdear.sweeps.sweep",
     "theory": "vdear.theories.theory",

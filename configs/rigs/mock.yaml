@@ -19,8 +19,7 @@ projector:              # optional: width, height, height_mm, turn_deg, mirrored
 
 markers: {dictionary: DICT_4X4_50, size_mm: 40, height_mm: 50}
 
-robots:
-  driver: epuck
+robots:                 # optional: driver (epuck, or vdear for `sensing: onboard`), dead_band_mm_s
   delay_s: 0.02
   motor_lag_s: 0.06
   wheel_error: 0.03     # the standard deviation of a factor on each wheel

@@ -1,26 +1,23 @@
 """Before a trial: from wherever the robots stand to their starting places."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from hardware.errors import DeviceError
 from sim.arrays import Floats
 from sim.robots.controller import Controller
-from vdear.arena.loop import run_loop
+from vdear.arena.loop import rehearse_tick, run_loop
 from vdear.arena.recorder import Recorder
 from vdear.arena.rigs.base import Needs, Rig
+from vdear.arena.scenes import robot_scene
 from vdear.records.files import Summary
 from vdear.running.trial import Trial
-from vdear.view.scene import Landmark, Scene
+from vdear.view.scene import Landmark
 
 TIME_LIMIT_S = 180.0
 IN_PLACE_MM, IN_PLACE_RAD = 3.5, 0.1
 
 
-def arrange(
-    rig: Rig, needs: Needs, trial: Trial, scene: Callable[[Controller, list[Landmark]], Scene]
-) -> Summary:
+def arrange(rig: Rig, needs: Needs, trial: Trial) -> Summary:
     """Leaves the trial's robots selected, in the order of the starting places."""
     rig.select(None)
     site, count = rig.site, len(needs.start_poses)
@@ -41,7 +38,7 @@ def arrange(
     if not _in_place(poses[robots], places):
         marks = [Landmark(x, y, outlines[0][2]) for x, y, _ in places.tolist()]
         rig.stage([mark[:3] for mark in marks], light_sensors=False)
-        rig.compile(Controller(Arranging(site, places), site), poses)
+        rehearse_tick(rig, Controller(Arranging(site, places), site), None, poses)
         behaviour = Arranging(site, places)
         controller, recorder = Controller(behaviour, site), Recorder(rig, None, trial.record)
         run_loop(
@@ -50,8 +47,7 @@ def arrange(
             recorder,
             trial.watch,
             TIME_LIMIT_S,
-            lambda: scene(controller, marks),
-            counts=False,
+            lambda: robot_scene(controller, marks),
         )
         if not behaviour.finished and trial.watch.ending is None:
             late = [site.ids[row] for row in behaviour.underway]

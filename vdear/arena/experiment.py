@@ -1,35 +1,40 @@
 """What all robot experiments share: any of them runs on any rig."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import closing
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
+from pydantic import Field, PrivateAttr
 
 from hardware.errors import DeviceError
 from hardware.settings import Count, Positive, SettingError
-from sim.field.painting import full_level
+from sim.errors import InputError
 from sim.robots.chassis import Chassis
 from sim.robots.controller import Controller
-from sim.robots.gate import MAX_UNSEEN_S
 from sim.robots.site import Site
 from sim.robots.swarm import Behaviour
 from vdear.arena.arrangement import arrange
-from vdear.arena.loop import run_loop
-from vdear.arena.recorder import Meter, Recorder, as_recorded
+from vdear.arena.loop import rehearse_tick, run_loop
+from vdear.arena.own_behaviour import OwnBehaviour
+from vdear.arena.recorder import Meter, Recorder
 from vdear.arena.rigs.base import Needs, Rig, RigSettings
+from vdear.arena.scenes import robot_scene
 from vdear.models.base import Experiment
 from vdear.records.files import Summary
-from vdear.records.number_rows import format_rows
+from vdear.records.writer import RunWriter
 from vdear.running.trial import Trial
-from vdear.view.scene import Landmark, Scene
+from vdear.view.scene import Landmark
+
+MAX_ROBOTS = 2000
 
 
-class RobotExperiment(Experiment):
-    robots: Count = 6
-    """How many robots take part."""
-    duration_s: Positive = 180
-    """The length of the trial."""
+class ArenaExperiment(Experiment):
+    # Whether a user's class may stand in for the behaviour. It then needs `deposit_radius_mm`.
+    takes_behaviour: ClassVar[bool] = False
+    _own_behaviour: OwnBehaviour | None = PrivateAttr(None)
 
     @abstractmethod
     def needs(self, seed: int) -> Needs: ...
@@ -54,31 +59,35 @@ class RobotExperiment(Experiment):
         return float(apart_mm[np.triu_indices(len(places), 1)].min(initial=np.inf))
 
     def check_rig(self, rig: RigSettings) -> None:
-        chassis = rig.chassis(self.robots)
+        chassis = rig.chassis(len(self.needs(0).start_poses))
         self.check_bodies(chassis)
         least_mm = max(body.diameter_mm for body in chassis) + rig.clearance
         if (spacing_mm := self.least_spacing_mm()) < least_mm:
             raise SettingError(
-                "robots",
-                f"they would stand {spacing_mm:.1f} mm apart, and this rig keeps {least_mm:g} mm "
-                "between centres. Use fewer, give them more room, or lower rig.clearance_mm.",
+                "model",
+                f"robots would stand {spacing_mm:.1f} mm apart, and this rig keeps {least_mm:g} mm "
+                "between centres. Give them more room (a larger ring, arena or pitch), use fewer, "
+                "or lower rig.clearance_mm.",
             )
         rig.check(self.needs(0))
 
     def run(self, trial: Trial) -> Summary:
+        if trial.open_rig:
+            return self.run_on(trial.open_rig, trial)
         with closing(trial.rig.open(self.needs(trial.seed), trial.seed, trial.realtime)) as rig:
             return self.run_on(rig, trial)
 
     def run_on(self, rig: Rig, trial: Trial) -> Summary:
         """One trial on an open rig, from wherever its robots stand."""
         needs = self.needs(trial.seed)
-        arranged = arrange(rig, needs, trial, self.scene)
+        arranged = arrange(rig, needs, trial)
         if trial.watch.ending:
             return {}
         if trial.record:
             trial.record.note(site=rig.site.to_dict(), **rig.description())
         rig.stage([mark[:3] for mark in self.projected()], light_sensors=needs.light_sensors)
-        self._compile(rig, trial.seed)
+        spare = self.controller(rig.site, trial.seed)
+        rehearse_tick(rig, spare, self.meter(spare.behaviour), needs.start_poses)
         try:
             rig.film(trial.record.folder if trial.video and trial.record else None)
             return self.drive(rig, trial) | arranged | rig.take_summary()
@@ -88,18 +97,20 @@ class RobotExperiment(Experiment):
     def drive(self, rig: Rig, trial: Trial) -> Summary:
         """The trial itself."""
         controller = self.controller(rig.site, trial.seed)
-        recorder = Recorder(rig, self.meter(controller.behaviour), trial.record)
+        behaviour, estimator = controller.behaviour, controller.estimator
+        meter = self.meter(behaviour)
+        recorder = Recorder(rig, meter, trial.record)
         try:
             run_loop(
                 rig,
                 controller,
                 recorder,
                 trial.watch,
-                self.duration_s,
-                lambda: self.scene(controller, self.landmarks()),
+                self.time_limit_s,
+                lambda: robot_scene(controller, self.landmarks()),
+                lambda running_s: self.share_done(behaviour, running_s),
             )
             if trial.record:
-                estimator = controller.estimator
                 reaction_s, gains = float(np.median(estimator.reaction_s)), estimator.wheel_gains
                 trial.record.note(
                     learned={
@@ -107,38 +118,54 @@ class RobotExperiment(Experiment):
                         "wheel_gains": gains.round(4).tolist(),
                     }
                 )
+                trial.record.save_array("field", controller.field.values)
+                self.save(trial.record, meter)
         except DeviceError as error:
             trial.fault = error
         return recorder.summary()
+
+    @property
+    def time_limit_s(self) -> float:
+        return math.inf
+
+    def share_done(self, behaviour: Behaviour, running_s: float) -> float:
+        return running_s / self.time_limit_s
+
+    def save(self, record: RunWriter, meter: Meter) -> None:
+        """Add what else has been measured to the record."""
 
     def projected(self) -> list[Landmark]:
         """The circles that are drawn on the floor."""
         return self.landmarks()
 
+    def shares_arena(self, rig: RigSettings) -> bool:
+        return rig.is_one_arena
+
+    def with_behaviour(self, own: OwnBehaviour) -> Self:
+        if not self.takes_behaviour:
+            raise InputError(
+                f"{self.model} has a behaviour of its own. Use robot-custom or robot-ring."
+            )
+        own.check(dict(self).get("parameters", {}))
+        changed = self.model_copy()
+        changed._own_behaviour = own
+        return changed
+
     def controller(self, site: Site, seed: int) -> Controller:
-        return Controller(self.behaviour(seed), site)
+        behaviour = self.behaviour(seed)
+        if self._own_behaviour:
+            behaviour = self._own_behaviour.adapted(self, behaviour.field, site, seed)
+        return Controller(behaviour, site)
 
-    def scene(self, controller: Controller, landmarks: list[Landmark]) -> Scene:
-        swarm, field, site = controller.swarm, controller.field, controller.site
-        return Scene(
-            levels=field.values,
-            full_level=full_level(field.channels[0].cap),
-            extent=field.grid.extent_mm,
-            agents=swarm.poses,
-            agent_radius=site.chassis[0].diameter_mm / 2,
-            caption=f"t = {swarm.t_s - swarm.held_s:.1f} s     "
-            f"mean speed {np.abs(swarm.speed_mm_s).mean():.1f} mm/s     {len(site.ids)} robots",
-            groups=np.where(swarm.now_s - swarm.last_seen_s < MAX_UNSEEN_S, 0, 3),
-            labels=[str(robot) for robot in site.ids],
-            walls=None if field.floor.all() else ~field.floor,
-            landmarks=landmarks,
-        )
 
-    def _compile(self, rig: Rig, seed: int) -> None:
-        controller = self.controller(rig.site, seed)
-        _, poses, _ = as_recorded(0.0, self.needs(seed).start_poses, 0.0)
-        rig.compile(controller, poses)
-        Recorder(rig, self.meter(controller.behaviour), None).add(
-            controller.swarm, False, (0.0, 0.0, 0.0, 0.0)
-        )
-        format_rows(poses, [0, 0, 0])
+class RobotExperiment(ArenaExperiment):
+    """So many robots, for so long."""
+
+    robots: Annotated[Count, Field(le=MAX_ROBOTS)] = 6
+    """How many robots take part."""
+    duration_s: Positive = 180
+    """The length of the trial."""
+
+    @property
+    def time_limit_s(self) -> float:
+        return self.duration_s

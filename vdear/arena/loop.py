@@ -3,11 +3,25 @@
 from collections.abc import Callable
 from time import perf_counter
 
+import numpy as np
+
+from sim.arrays import Floats
 from sim.robots.controller import Controller
-from vdear.arena.recorder import Recorder, as_recorded
+from vdear.arena.recorder import Meter, Recorder, as_recorded
 from vdear.arena.rigs.base import Rig
+from vdear.records.number_rows import format_rows
 from vdear.running.watch import Watch
 from vdear.view.scene import Scene
+
+
+def rehearse_tick(rig: Rig, spare: Controller, meter: Meter | None, poses: Floats) -> None:
+    """Take a spare controller through a tick, so that nothing is compiled while robots move."""
+    _, poses, _ = as_recorded(0.0, poses, 0.0)
+    for t_s in (0.0, spare.swarm.tick_s):
+        spare.step(t_s, poses, np.ones(len(poses), bool), t_s)
+    rig.rehearse(spare)
+    Recorder(rig, meter, None).add(spare.swarm, False, (0.0, 0.0, 0.0, 0.0))
+    format_rows(poses, [0, 0, 0])
 
 
 def run_loop(
@@ -17,13 +31,11 @@ def run_loop(
     watch: Watch,
     duration_s: float,
     scene: Callable[[], Scene],
-    *,
-    counts: bool = True,
+    share_done: Callable[[float], float] = lambda running_s: 0.0,
 ) -> None:
     """Drive until the time is up, the behaviour has finished, or the watch says to stop.
 
     However it ends, the wheels are stopped first and the record is completed next.
-    `counts` says whether this time is the trial's progress.
     """
     swarm, screen = controller.swarm, watch.screen
     if screen:
@@ -51,7 +63,7 @@ def run_loop(
                 (sight.track_s, decided_s - began_s, sent_s - decided_s, drawn_s - sent_s),
             )
             running_s = frame_s - swarm.held_s
-            if not watch.report(counts * running_s / duration_s, running_s, scene):
+            if not watch.report(share_done(running_s), running_s, scene):
                 return
             if running_s >= end_s or controller.behaviour.finished:
                 return

@@ -56,6 +56,7 @@ def run(
     experiment: options.ExperimentName,
     rig: options.RigName = "sim",
     overrides: options.Overrides = None,
+    behaviour: options.Behaviour = None,
     seed: options.Seed = 0,
     out: options.Out = None,
     realtime: Annotated[
@@ -72,6 +73,7 @@ def run(
             experiment,
             rig=rig,
             set=options.pairs("--set", overrides),
+            behaviour=behaviour,
             seed=seed,
             out=out,
             realtime=realtime,

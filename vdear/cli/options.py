@@ -23,6 +23,10 @@ Json = Annotated[bool, Option("--json", help="Print the summary as one JSON obje
 Workers = Annotated[
     int | None, Option("--workers", help="Processes to use; by default one for each core.")
 ]
+Behaviour = Annotated[
+    str | None,
+    Option("--behaviour", metavar="FILE.py:CLASS", help="Your own class for the robots."),
+]
 View = Annotated[bool, Option("--view", help="Watch it live. Space pauses, Escape stops.")]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hardware.settings import SettingError, folded
 from sim.errors import InputError
@@ -15,6 +15,9 @@ from vdear.config.validation import refusal, shown, suggestion, validate
 from vdear.models import MODELS, experiment_class
 from vdear.models.base import Experiment
 
+if TYPE_CHECKING:
+    from vdear.arena.own_behaviour import OwnBehaviour
+
 RIG_PREFIX = "rig."
 
 
@@ -22,12 +25,14 @@ RIG_PREFIX = "rig."
 class Setup:
     experiment: Experiment
     rig: RigSettings
+    behaviour: str | None = None
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as a record stores them."""
         return {
             "experiment": self.experiment.model_dump(mode="json"),
             "rig": self.rig.model_dump(mode="json"),
+            **({"behaviour": self.behaviour} if self.behaviour else {}),
         }
 
     def value_of(self, key: str) -> Any:
@@ -44,6 +49,7 @@ class Draft:
 
     experiment: Document
     rig: Document
+    behaviour: "OwnBehaviour | None" = None
 
     @classmethod
     def read(cls, experiment: Source, rig: Source = "sim") -> "Draft":
@@ -70,10 +76,22 @@ class Draft:
                     changed.experiment.values.pop(key, None)
         return replace(changed, rig=self.rig.with_values(for_rig, f"{option} (rig)"))
 
+    def with_behaviour(self, behaviour: object) -> "Draft":
+        """A user's class, or "FILE.py:CLASS". It comes from the caller, and never from a file."""
+        if behaviour is None:
+            return self
+        from vdear.arena.own_behaviour import OwnBehaviour
+
+        return replace(self, behaviour=OwnBehaviour.of(behaviour))
+
     def settings(self) -> Setup:
         """Each document checked by itself, which needs no device and no calibration."""
         experiment = validate(experiment_class(self._model()), self.experiment)
-        return Setup(experiment, rig_settings(self.rig))
+        if self.behaviour is None:
+            return Setup(experiment, rig_settings(self.rig))
+        return Setup(
+            experiment.with_behaviour(self.behaviour), rig_settings(self.rig), self.behaviour.name
+        )
 
     def check(self) -> Setup:
         setup = self.settings()

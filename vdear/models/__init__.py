@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 MODELS = {
     "robot-ring": "vdear.models.robot_ring.experiment:RobotRing",
+    "robot-ant-trail": "vdear.models.acted.ant_trail:RobotAntTrail",
+    "robot-evacuation": "vdear.models.acted.evacuation:RobotEvacuation",
+    "robot-custom": "vdear.models.robot_custom:RobotCustom",
     "ant-trail": "vdear.models.ant_trail.experiment:AntTrailExperiment",
     "floor-field": "vdear.models.floor_field.experiment:FloorFieldExperiment",
     "pedestrian-trails": "vdear.models.walkers.pedestrian_trails:PedestrianTrails",

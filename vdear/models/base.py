@@ -1,14 +1,16 @@
 """What every kind of experiment offers."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from hardware.settings import FormatVersion, SettingError, Settings
+from sim.errors import InputError
 from vdear.arena.rigs.base import RigSettings
 from vdear.records.files import Summary
 from vdear.running.trial import Trial
 
 if TYPE_CHECKING:
+    from vdear.arena.own_behaviour import OwnBehaviour
     from vdear.records.run import Run
 
 
@@ -27,6 +29,13 @@ class Experiment(Settings):
         """Raise SettingError if the experiment cannot run there."""
         if rig.kind != "sim":
             raise SettingError("model", f"{self.model} has no robots to drive. Leave out --rig.")
+
+    def shares_arena(self, rig: RigSettings) -> bool:
+        """Whether its trials on this rig must follow one another, with the same robots."""
+        return False
+
+    def with_behaviour(self, own: "OwnBehaviour") -> Self:
+        raise InputError(f"{self.model} has no robots to give a behaviour. Use robot-custom.")
 
     @abstractmethod
     def run(self, trial: Trial) -> Summary:

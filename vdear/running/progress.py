@@ -8,7 +8,7 @@ from datetime import timedelta
 
 from rich.console import Console
 from rich.markup import escape
-from rich.progress import Progress
+from rich.progress import BarColumn, Progress, TaskProgressColumn
 
 BAR_EVERY_S, LINE_EVERY_S = 0.2, 5.0
 
@@ -20,8 +20,11 @@ def progress_bar(label: str, shown: bool) -> Iterator[Callable[[float], None] | 
         yield None
         return
     on_terminal = sys.stderr.isatty()
-    bar = Progress(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False)
-    task = bar.add_task(escape(label), total=1)
+    columns = "{task.description}", BarColumn(), TaskProgressColumn(), "{task.fields[left]}"
+    bar = Progress(
+        *columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=False
+    )
+    task = bar.add_task(escape(label), total=1, left="")
     began_s = due_s = time.monotonic()
 
     def update(share: float) -> None:
@@ -29,11 +32,12 @@ def progress_bar(label: str, shown: bool) -> Iterator[Callable[[float], None] | 
         if (now_s := time.monotonic()) < due_s:
             return
         due_s = now_s + (BAR_EVERY_S if on_terminal else LINE_EVERY_S)
+        left_s = round((now_s - began_s) * (1 - share) / share) if 0 < share < 1 else None
+        left = "" if left_s is None else f"about {timedelta(seconds=left_s)} left"
         if on_terminal:
-            bar.update(task, completed=share, refresh=True)
-        elif share > 0:
-            left = timedelta(seconds=round((now_s - began_s) * (1 - share) / share))
-            print(f"{label}: {share:.0%}, about {left} left", file=sys.stderr, flush=True)
+            bar.update(task, completed=share, left=left, refresh=True)
+        elif left:
+            print(f"{label}: {share:.0%}, {left}", file=sys.stderr, flush=True)
 
     if not on_terminal:
         print(label, file=sys.stderr, flush=True)

@@ -25,6 +25,7 @@ def run(
     *,
     rig: Source = "sim",
     set: Mapping[str, object] | None = None,
+    behaviour: object = None,
     seed: int = 0,
     out: str | Path | None = None,
     realtime: bool = False,
@@ -37,12 +38,12 @@ def run(
 
     `experiment` and `rig` are each a path, a shipped name or a dict of keys. `set` overrides
     keys, those of the rig as "rig.KEY". `out` must be a new or empty folder. `video` keeps
-    the camera's frames.
+    the camera's frames. `behaviour` is your own class for the robots, or "FILE.py:CLASS".
 
     Raises InputError before any work starts. After Ctrl-C or a device fault the record is
     closed first; the KeyboardInterrupt or DeviceError then carries it as `.record`.
     """
-    draft = Draft.read(experiment, rig).with_values(set)
+    draft = Draft.read(experiment, rig).with_values(set).with_behaviour(behaviour)
     setup, seed = draft.check(), whole_number("--seed", seed, 0)
     if video and not setup.rig.has_camera:
         raise InputError(

@@ -3,14 +3,17 @@
 from dataclasses import dataclass, field
 
 from hardware.errors import DeviceError
-from vdear.arena.rigs.base import RigSettings
+from vdear.arena.rigs.base import Rig, RigSettings
 from vdear.records.writer import RunWriter
 from vdear.running.watch import Watch
 
 
 @dataclass
 class Trial:
-    """`record` is None when only the summary is kept. A trial that a device ends sets `fault`."""
+    """`record` is None when only the summary is kept. A trial that a device ends sets `fault`.
+
+    In a campaign the rig is open already, and stays so.
+    """
 
     seed: int
     rig: RigSettings
@@ -18,6 +21,7 @@ class Trial:
     watch: Watch = field(default_factory=Watch)
     realtime: bool = False
     video: bool = False
+    open_rig: Rig | None = None
     fault: DeviceError | None = None
 
     @property

@@ -10,7 +10,11 @@ def fixed_settings(header: Mapping[str, Any]) -> dict[str, Any]:
     settings = _flatten(header["experiment"], "") | _flatten(header["rig"], RIG_PREFIX)
     swept = tuple(f"{key}." for key in header["over"])
     fixed = {key: value for key, value in settings.items() if not f"{key}.".startswith(swept)}
-    return fixed | {"--seed": header["seed"], "--over": sorted(header["over"])}
+    return fixed | {
+        "--seed": header["seed"],
+        "--behaviour": header.get("behaviour"),
+        "--over": sorted(header["over"]),
+    }
 
 
 def differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:

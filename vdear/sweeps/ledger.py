@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import filelock
 
+from hardware.errors import DeviceError
 from sim.errors import InputError
 from vdear.records.files import Summary, Value, make_folder, write_yaml, writing
 from vdear.records.header import new_header, read_header, store_attachments
@@ -53,6 +54,7 @@ class Ledger:
             if rows := self._rewrite():
                 write_rows(self.folder / "means.csv", means_of(rows, self._header["over"]))
             status = "incomplete" if self.missing() else "completed"
+            status = "paused" if error is DeviceError else status
             self._note("interrupted" if error is KeyboardInterrupt else status)
         finally:
             self._lock.release()

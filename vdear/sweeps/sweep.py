@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 
+from hardware.errors import DeviceError
 from sim.errors import InputError
 from sim.seeds import derive_seed
 from vdear.config.setup import Draft
@@ -13,7 +14,7 @@ from vdear.config.shipped import Source
 from vdear.records.files import RUNS
 from vdear.records.sweep import Sweep
 from vdear.running.arguments import whole_number
-from vdear.running.endings import Interrupted
+from vdear.running.endings import Interrupted, RunFault
 from vdear.running.interrupts import Interrupts
 from vdear.running.progress import progress_bar
 from vdear.sweeps.identity import fixed_settings
@@ -33,6 +34,7 @@ def sweep(
     repeats: int = 1,
     rig: Source = "sim",
     set: Mapping[str, object] | None = None,
+    behaviour: object = None,
     seed: int = 0,
     out: str | Path | None = None,
     workers: int | None = None,
@@ -46,6 +48,7 @@ def sweep(
     already are not run again. A trial that fails is listed in the record's `failures`.
     `scheduler` is the address of a Dask scheduler, whose workers then run the trials.
     `keep_runs` keeps each trial's whole record, in runs/SEED. Other arguments are as for `run`.
+    On a lab, it is a campaign: see `vdear.sweeps.campaign`.
     """
     over, seed = over or {}, whole_number("--seed", seed, 0)
     if both := [key for key in over if key in (set or {})]:
@@ -54,7 +57,7 @@ def sweep(
         whole_number("--workers", workers, 1)
         if scheduler is not None:
             raise InputError("With --scheduler, Dask's workers run the trials. Drop --workers.")
-    draft = Draft.read(experiment, rig).with_values(set)
+    draft = Draft.read(experiment, rig).with_values(set).with_behaviour(behaviour)
     tasks = plan(draft, over, whole_number("--repeats", repeats, 1), seed)
     if out is None:
         fixed = fixed_settings(tasks[0].setup.resolved() | {"over": list(over), "seed": seed})
@@ -63,7 +66,7 @@ def sweep(
     try:
         with (
             Interrupts(at_once=True),
-            _executor(workers, scheduler) as execute,
+            _executor(tasks, folder, workers, scheduler) as execute,
             Ledger(folder, tasks, list(over), seed) as ledger,
         ):
             missing = ledger.missing()
@@ -78,14 +81,27 @@ def sweep(
         if not (folder / "sweep.yaml").exists():
             raise
         raise Interrupted(Sweep(folder)) from None
+    except DeviceError as error:
+        if not (folder / "sweep.yaml").exists():
+            raise
+        raise RunFault(str(error), Sweep(folder)) from error
     record = Sweep(folder)
     _warn_of_doubtful_rows(record)
     return record
 
 
 @contextmanager
-def _executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
+def _executor(
+    tasks: Sequence[Task], folder: Path, workers: int | None, scheduler: str | None
+) -> Iterator[Executor]:
     """Whatever it needs is checked on entry, before the sweep's folder is touched."""
+    if any(task.setup.experiment.shares_arena(task.setup.rig) for task in tasks):
+        if scheduler is not None:
+            raise InputError("A campaign has one arena, so it runs here. Drop --scheduler.")
+        from vdear.sweeps.campaign import run_campaign
+
+        yield lambda missing, _: run_campaign(missing, folder)
+        return
     if scheduler is None:
         yield partial(run_locally, workers=workers)
         return

@@ -101,9 +101,8 @@ class Rig(ABC):
     def show(self, controller: "Controller") -> None:
         """Project the field."""
 
-    def compile(self, controller: "Controller", poses: Floats) -> None:
-        """Take a spare controller through a tick, so that nothing is compiled while robots move."""
-        controller.step(0.0, poses, np.ones(len(poses), bool), 0.0)
+    def rehearse(self, spare: "Controller") -> None:
+        """Do once, without effect, whatever is slow the first time."""
 
     def strokes(self, screen: "Screen | None") -> Sequence[Stroke]:
         return screen.take_strokes() if screen else ()

@@ -86,10 +86,10 @@ class CameraRig(Rig):
     def stage(self, outlines: Sequence[Circle], *, light_sensors: bool) -> None:
         self._outlines, self._sensing, self._picture = outlines, light_sensors, None
 
-    def compile(self, controller: Controller, poses: Floats) -> None:
-        super().compile(controller, poses)
-        controller.estimator.forecast(0.0, np.zeros_like(poses))
-        self._picture_of(controller.field).draw(poses, np.zeros(len(poses)), np.zeros(len(poses)))
+    def rehearse(self, spare: Controller) -> None:
+        swarm = spare.swarm
+        spare.estimator.forecast(0.0, swarm.poses)
+        self._picture_of(spare.field).draw(swarm.poses, 0 * swarm.shown, swarm.shown)
 
     def begin(self) -> Sight:
         connect(self.fleet, self._clock)
@@ -173,8 +173,8 @@ class CameraRig(Rig):
         }
 
     def take_summary(self) -> Summary:
-        count, self._troubles.count = self._troubles.count, 0
-        return {"faults": count}
+        kinds, self._troubles.kinds = self._troubles.kinds, []
+        return {"faults": len(kinds), "faults_in": " and ".join(sorted(set(kinds)))}
 
     def _next_frame(self, deadline_s: float) -> Frame | None:
         while (frame := self._camera.grab(deadline_s - self._clock.now_s())) is not None:

@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -21,9 +21,6 @@ from vdear.arena.rigs.optical import OpticalSettings, check_light_sensors
 from vdear.config.document import read_document
 from vdear.config.shipped import Source, find_document
 from vdear.config.validation import validate
-
-if TYPE_CHECKING:
-    from hardware.kit import Kit
 
 
 class LabSettings(OpticalSettings):
@@ -106,11 +103,6 @@ class LabSettings(OpticalSettings):
                 "beyond the floor that is both seen and lit. Make the experiment smaller, or "
                 "raise the camera and the projector and calibrate again."
             )
-
-    def kit(self) -> "Kit":
-        from vdear.arena.rigs.real_lab import real_kit
-
-        return real_kit(self)
 
     def open(self, needs: Needs, seed: int, realtime: bool) -> Rig:
         from vdear.arena.rigs.real_lab import open_lab

@@ -14,7 +14,7 @@ STUCK_AFTER_MM, MOVED_MM, TURNED_RAD = 150.0, 8.0, 0.3
 class Troubles:
     def __init__(self, patience_s: float) -> None:
         self.events: list[dict[str, Any]] = []
-        self.count = 0
+        self.kinds: list[str] = []
         self._patience_s = patience_s
         self._since_s: dict[str, float] = {}
 
@@ -33,7 +33,7 @@ class Troubles:
                 self.note(now_s, f"{kind}_restored")
         elif kind not in self._since_s:
             self._since_s[kind] = now_s
-            self.count += 1
+            self.kinds.append(kind)
             if record:
                 self.note(now_s, f"{kind}_lost", problem=problem)
         elif now_s > self._since_s[kind] + self._patience_s:

@@ -31,6 +31,8 @@ LEAST_SENSOR_MARGIN_MM = 1.0
 class RobotRing(RobotExperiment):
     """Robots circle a ring, fast on pheromone and slow off it."""
 
+    takes_behaviour = True
+
     model: Literal["robot-ring"]
     ring_diameter_mm: Positive = 520
     """The diameter of the line that the robots' centres follow."""
@@ -165,9 +167,12 @@ class RobotRing(RobotExperiment):
         return []
 
     def draw(self, run: "Run") -> None:
-        from vdear.models.robot_ring.figures import draw_run
+        from vdear.models.robot_ring.figures import draw_space_time
 
-        draw_run(self.ring, run)
+        if (speed_mm_s := run.summary.get("mean_speed_mm_s")) is not None:
+            draw_space_time(
+                self.ring, run, f"{self.robots} robots, mean speed {speed_mm_s:.1f} mm/s"
+            )
 
     def _coarsest_cell_mm(self) -> float:
         """Reading between cell centres reaches √2 cells, which must stay clear of the deposit."""

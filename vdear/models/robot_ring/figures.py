@@ -31,11 +31,9 @@ def plot_space_time(axes: Axes, ring: Ring, tracks: Table, *, relative: bool = F
     axes.margins(x=0)
 
 
-def draw_run(ring: Ring, run: Run) -> None:
-    if (speed_mm_s := run.summary.get("mean_speed_mm_s")) is None:
-        return
+def draw_space_time(ring: Ring, run: Run, title: str) -> None:
     with figure(run.folder / "space_time.png", PAGE_IN, 3) as drawn:
         still, moving = drawn.subplots(1, 2)
         plot_space_time(still, ring, run.tracks)
         plot_space_time(moving, ring, run.tracks, relative=True)
-        drawn.suptitle(f"{run.experiment['robots']} robots, mean speed {speed_mm_s:.1f} mm/s")
+        drawn.suptitle(title)

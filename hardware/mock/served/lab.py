@@ -1,0 +1,101 @@
+"""The virtual lab, run by the wall clock for another process to use."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+
+from hardware.clock import WallClock
+from hardware.mock.served.screen import VirtualScreen
+from hardware.mock.served.stream import MjpegServer
+from hardware.mock.served.terminals import Terminals
+from hardware.mock.world import World
+from hardware.opencv import cv2
+
+JPEG_QUALITY = 85
+BUMP_PX = 12
+MISHAPS = {
+    "freeze": "the camera repeats one picture",
+    "stall": "the camera's stream goes quiet",
+    "unplug": "the camera's stream ends",
+    "bump": "the camera is knocked aside",
+    "drop N": "robot N's port disappears",
+    "mute N": "robot N stops answering",
+    "drain N": "robot N's battery runs flat",
+    "mend": "all is well again",
+}
+
+
+class ServedLab:
+    def __init__(self, world: World, folder: Path) -> None:
+        self.world, self._clock = world, WallClock()
+        self._unix_start_s = time.time()
+        with ExitStack() as opened:
+            self.screen = opened.enter_context(
+                closing(VirtualScreen(world.scene.projector.size_px))
+            )
+            self.stream = opened.enter_context(closing(MjpegServer()))
+            self.terminals = opened.enter_context(
+                closing(Terminals(folder, len(world.ports), self._hear))
+            )
+            self.close: Callable[[], None] = opened.pop_all().close
+        self._camera, self._jpeg = "mend", b""
+        self._muted: set[int] = set()
+        self._due_s = 0.0
+
+    @property
+    def unix_s(self) -> float:
+        """The moment that the world stands at."""
+        return self._unix_start_s + self.world.t_s
+
+    def step(self) -> None:
+        """Wait for the next frame's time, and serve it."""
+        world, period_s = self.world, 1 / self.world.lab.camera.fps
+        self._due_s = max(self._due_s + period_s, self._clock.now_s())
+        self._clock.sleep_until(self._due_s)
+        now_s = self._clock.now_s()
+        world.project(now_s, self.screen.pixels)
+        world.catch_up(now_s - world.mishaps.extra_delay_s())
+        for port in range(len(world.ports)):
+            replies = world.take_replies(port)
+            self.terminals.say(port, b"" if port in self._muted else replies)
+        if self._camera in ("mend", "bump"):
+            image = (
+                world.film() if self._camera == "mend" else np.roll(world.film(), BUMP_PX, axis=1)
+            )
+            self._jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])[
+                1
+            ].tobytes()
+        if self._camera != "stall" and not world.mishaps.drops_frame():
+            self.stream.publish(self._jpeg)
+
+    def suffer(self, line: str) -> bool:
+        """False if the line is none of MISHAPS."""
+        word, _, number = line.strip().partition(" ")
+        if word in MISHAPS and not number:
+            self._camera, self.stream.plugged_in = word, word != "unplug"
+            if word == "mend":
+                self._mend_robots()
+            return True
+        for port, emulator in enumerate(self.world.ports):
+            if f"{word} N" in MISHAPS and number.isdecimal() and int(number) in emulator.robots:
+                if word == "drop":
+                    self.terminals.unplug(port)
+                elif word == "mute":
+                    self._muted.add(port)
+                else:
+                    emulator.battery[emulator.robots.index(int(number))] = 0.02
+                return True
+        return False
+
+    def _mend_robots(self) -> None:
+        self._muted.clear()
+        for port, emulator in enumerate(self.world.ports):
+            emulator.battery[:] = [1.0] * len(emulator.robots)
+            if not self.terminals.paths[port].exists():
+                self.terminals.plug(port)
+
+    def _hear(self, port: int, data: bytes) -> None:
+        self.world.send(self._clock.now_s(), port, data)

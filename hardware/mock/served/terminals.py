@@ -1,0 +1,58 @@
+"""A pseudo-terminal for each of the virtual lab's ports, under a name that outlasts it."""
+
+import os
+import select
+import threading
+import tty
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+
+class Terminals:
+    """`heard(port, data)` is called on a thread of its own, as soon as bytes arrive."""
+
+    def __init__(self, folder: Path, count: int, heard: Callable[[int, bytes], None]) -> None:
+        self.paths = [folder / f"port{port}" for port in range(count)]
+        self._heard, self._lock, self._closed = heard, threading.Lock(), False
+        self._pairs: dict[int, tuple[int, int]] = {}
+        for port in range(count):
+            self.plug(port)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def plug(self, port: int) -> None:
+        self.unplug(port)
+        # The host's end stays open here too, or reading ours would fail whenever no host is there.
+        ours, theirs = os.openpty()
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+        self.paths[port].symlink_to(os.ttyname(theirs))
+        with self._lock:
+            self._pairs[port] = ours, theirs
+
+    def unplug(self, port: int) -> None:
+        self.paths[port].unlink(missing_ok=True)
+        with self._lock:
+            for end in self._pairs.pop(port, ()):
+                os.close(end)
+
+    def say(self, port: int, data: bytes) -> None:
+        if data and port in self._pairs:
+            with suppress(OSError):  # nobody is reading
+                os.write(self._pairs[port][0], data)
+
+    def close(self) -> None:
+        self._closed = True
+        for port in range(len(self.paths)):
+            self.unplug(port)
+
+    def _listen(self) -> None:
+        while not self._closed:
+            with suppress(OSError):  # a port was unplugged meanwhile
+                ready = select.select(
+                    [ours for ours, _ in list(self._pairs.values())], [], [], 0.05
+                )[0]
+                with self._lock:
+                    for port, (ours, _) in self._pairs.items():
+                        if ours in ready:
+                            self._heard(port, os.read(ours, 4096))

@@ -1,0 +1,1 @@
+"""Automata acted out by robots."""

@@ -1,0 +1,101 @@
+"""`vdear doctor`, `calibrate` and `rehearse`."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import vdear
+from hardware.errors import DeviceError
+from sim.errors import InputError
+from vdear.cli import options
+from vdear.cli.output import print_summary, print_table, report
+
+Rig = Annotated[str | None, Argument(metavar="[RIG]", help="A lab's rig file, or mock.")]
+
+
+def doctor(
+    rig: Rig = None,
+    view: Annotated[
+        bool, Option("--view", help="Show the live camera, to aim and focus it.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """List cameras, displays and ports, and check a rig point by point."""
+    if view:
+        from vdear.lab.aiming import aim
+
+        if rig is None:
+            raise InputError("--view shows a rig's camera. Give the rig's file.")
+        aim(rig)
+        return
+    diagnosis = vdear.doctor(rig)
+    if as_json:
+        print_summary(diagnosis.summary, as_json)
+    else:
+        print_table(
+            [[kind, ", ".join(names) or "none found"] for kind, names in diagnosis.found.items()]
+        )
+        print()
+        for name, passed, found, fix in diagnosis.checks:
+            print(f"{'ok' if passed else 'FAILED':<8}{name:<17}{found}")
+            if fix and not passed:
+                print(f"{'':<25}{fix}")
+    if failed := [check.name for check in diagnosis.checks if not check.passed]:
+        raise DeviceError(f"Checks failed: {', '.join(failed)}.")
+
+
+def calibrate(
+    rig: Rig = None,
+    chessboard: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Photos of a chessboard, to measure the lens.")
+    ] = None,
+    corners: Annotated[str, Option(help="The chessboard's inner corners.")] = "9x6",
+    drive: Annotated[
+        bool, Option("--drive", help="Drive the robots 50 mm to and fro, to measure their wheels.")
+    ] = False,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Where to write; by default beside the rig.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure how camera, projector and floor relate, and save it beside the rig file."""
+    counts = re.fullmatch(r"([3-9]|[1-9]\d)[x×,]([3-9]|[1-9]\d)", corners.strip().lower())
+    if not counts:
+        raise InputError(f"--corners is {corners}. Count the inner corners each way, as in 9x6.")
+    board = int(counts[1]), int(counts[2])
+    report(
+        lambda: vdear.calibrate(rig, chessboard=chessboard, corners=board, drive=drive, out=out),
+        as_json,
+    )
+
+
+def rehearse(
+    experiment: options.ExperimentName = "robot-ring",
+    rig: Annotated[str, Option("--rig", metavar="RIG", help="mock, or an edited copy.")] = "mock",
+    overrides: options.Overrides = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    duration_s: Annotated[float | None, Option(help="End by itself after this long.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Serve a virtual lab that the other commands take for a real one, until Ctrl-C."""
+    from hardware.mock.served.lab import MISHAPS
+    from vdear.config.setup import Draft
+    from vdear.lab import rehearsal
+    from vdear.records.files import dated_folder
+
+    def ready(lab: Path) -> None:
+        if as_json:
+            print_summary({"rig": str(lab), "truth": str(lab.with_name("truth.csv"))}, as_json)
+        else:
+            print(f"The lab is open. In another terminal, try:\n\n  vdear doctor {lab}")
+            print(f"  vdear calibrate {lab}\n  vdear run {experiment} --rig {lab} --view\n")
+            print("Ctrl-C closes it. To make something go wrong, type here:\n")
+            print_table([["", *mishap] for mishap in MISHAPS.items()])
+        sys.stdout.flush()
+
+    draft = Draft.read(experiment, rig).with_values(options.pairs("--set", overrides))
+    rehearsal.rehearse(draft, out or dated_folder("rehearsal"), seed, duration_s, ready)

@@ -1,0 +1,1 @@
+"""A lab's chores: checking it, calibrating it, and rehearsing without it."""

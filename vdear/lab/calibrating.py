@@ -1,0 +1,129 @@
+"""`vdear.calibrate`."""
+
+import logging
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hardware.calibration import procedure
+from hardware.calibration.lens import LensFit, fit_lens, lens_to_yaml
+from hardware.calibration.record import Calibration
+from hardware.calibration.studio import Studio
+from hardware.errors import DeviceError
+from sim.errors import InputError
+from vdear.arena.rigs.lab import LabSettings
+from vdear.config.shipped import Source
+from vdear.footage.frames import read_photos
+from vdear.lab.kits import kit_of, optical_settings
+from vdear.lab.wheel_check import check_wheels
+from vdear.records.files import Summary, dated_folder, make_folder, replace_file, write_yaml
+
+# Under this many camera greys between black and white, markers are read unreliably.
+LEAST_RANGE_LEVELS = 25
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """`calibration` is None if only a lens was measured."""
+
+    folder: Path
+    summary: Summary
+    calibration: Calibration | None = None
+
+
+def calibrate(
+    rig: Source | None = None,
+    *,
+    chessboard: str | Path | None = None,
+    corners: tuple[int, int] = (9, 6),
+    drive: bool = False,
+    out: str | Path | None = None,
+) -> Calibrated:
+    """Measure a lab, and save the result beside its file, or in the folder `out`.
+
+    `chessboard` is a folder of photos of a board with these inner `corners`; with no rig, only
+    the lens is measured. `drive` adds a short drive that measures each robot's wheels; without
+    it, those measured before are kept. A fit that is refused leaves the last one as it was.
+    """
+    if rig is None and chessboard is None:
+        raise InputError("There is nothing to calibrate. Give a rig file, or --chessboard FOLDER.")
+    settings = None if rig is None else optical_settings(rig)
+    lens = None if chessboard is None else fit_lens(read_photos(Path(chessboard)), corners)
+    if isinstance(settings, LabSettings):
+        path = Path(str(settings.calibration))
+        path = Path(out) / path.name if out else path
+    else:
+        path = Path(out or dated_folder("calibration")) / "calibration.yaml"
+    folder = make_folder(path.parent, must_be_empty=False)
+    summary = _save_lens(lens, path) if lens else {}
+    if settings is None:
+        return Calibrated(folder, summary)
+    kit = kit_of(settings)
+    if lens:
+        kit = replace(kit, survey=replace(kit.survey, lens=lens.lens, lens_size_px=lens.size_px))
+    with ExitStack() as opened:
+        projector = opened.enter_context(closing(kit.open_projector()))
+        camera = opened.enter_context(closing(kit.open_camera()))
+        for mismatch in camera.mismatches:
+            logging.getLogger("vdear").warning(f"Warning: {mismatch}.")
+        calibration = procedure.calibrate(Studio(camera, projector, kit.clock), kit.survey)
+        if calibration.response[-1] - calibration.response[0] < LEAST_RANGE_LEVELS:
+            raise DeviceError(
+                "The projector hardly changes what the camera sees. Dim the room, and turn "
+                "automatic exposure off."
+            )
+        _save(path, calibration := _with_old_wheels(calibration, settings))
+        if drive:
+            _save(path, calibration := check_wheels(settings, kit, camera, projector, calibration))
+    return Calibrated(folder, _summary(calibration) | summary | {"file": str(path)}, calibration)
+
+
+def _with_old_wheels(calibration: Calibration, settings: object) -> Calibration:
+    try:
+        old = settings.stored_calibration() if isinstance(settings, LabSettings) else calibration
+    except InputError:
+        return calibration
+    return calibration.model_copy(update={"wheels": old.wheels, "reaction_s": old.reaction_s})
+
+
+def _save(path: Path, calibration: Calibration) -> None:
+    write_yaml(path, calibration.model_dump(mode="json"))
+
+
+def _save_lens(fit: LensFit, calibration: Path) -> Summary:
+    path = calibration.with_name(
+        calibration.name.removesuffix("calibration.yaml") + "intrinsics.yaml"
+    )
+    replace_file(path, lens_to_yaml(fit))
+    lens = fit.lens
+    return {
+        "focal_px": lens.focal_px[0],
+        "centre_x_px": lens.centre_px[0],
+        "centre_y_px": lens.centre_px[1],
+        "k1": lens.distortion[0],
+        "photos_used": fit.photos_used,
+        "lens_error_px": fit.error_px,
+        "intrinsics": str(path),
+    }
+
+
+def _summary(calibration: Calibration) -> Summary:
+    width_mm, height_mm = np.ptp(calibration.arena_mm, axis=0).tolist()
+    summary: Summary = {
+        "floor_error_mm": calibration.floor_error_mm,
+        "projector_error_mm": calibration.projector_error_mm,
+        "delay_s": calibration.delay_s,
+        "mirrored": calibration.camera.mirrored,
+        "arena_width_mm": width_mm,
+        "arena_height_mm": height_mm,
+        "black_grey": calibration.response[0],
+        "white_grey": calibration.response[-1],
+        "patch_level": calibration.patch_level,
+        "reaction_s": calibration.reaction_s,
+    }
+    for robot, trim in calibration.wheels.items():
+        summary[f"robot_{robot}_gain"] = sum(trim.gains) / 2
+        summary[f"robot_{robot}_dead_band_mm_s"] = sum(trim.dead_bands_mm_s) / 2
+    return summary

@@ -1,0 +1,123 @@
+"""The doctor's checks of a rig, each with its fix."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hardware.calibration.procedure import Survey, find_markers
+from hardware.calibration.studio import Studio
+from hardware.links.fleet import Fleet
+from hardware.vision.camera import Camera
+from hardware.vision.markers import MarkerDictionary
+from sim.arrays import Floats
+
+LEAST_FPS = 14
+LEAST_RANGE_LEVELS, BURNT_GREY, MOST_DRIFT = 40, 250, 0.1
+MOST_BANDING = 0.06
+LEAST_CELL_PX, MOST_SMEAR_CELLS = 3.0, 1.0
+USUAL_SPEED_MM_S = 70
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    found: str
+    fix: str = ""
+
+
+def check_camera(camera: Camera) -> Iterator[Check]:
+    yield Check(
+        "frame rate",
+        camera.fps >= LEAST_FPS,
+        f"{camera.fps:.1f} frames a second",
+        "Shorten camera.exposure, lower the picture's size, or use a USB port of its own.",
+    )
+    yield Check(
+        "camera settings", not camera.mismatches, "; ".join(camera.mismatches) or "as asked"
+    )
+
+
+def check_light(studio: Studio, fps: float) -> Iterator[Check]:
+    black, white = studio.photograph_grey(0), studio.photograph_grey(255)
+    rise = white - black
+    lit = rise >= np.percentile(rise, 99) / 2
+    dark, bright = float(np.median(black[lit])), float(np.median(white[lit]))
+    # An automatic exposure gives itself away by dimming the white within a second or two.
+    drift = abs(
+        np.median([studio.grab().image for _ in range(round(1.5 * fps))][-1][lit]) / max(bright, 1)
+        - 1
+    )
+    grey = np.array([studio.photograph_grey(160)] + [studio.grab().image for _ in range(12)])[1:]
+    rows = lit.sum(axis=1) > lit.shape[1] / 10
+    row_means = (grey * lit).sum(axis=2)[:, rows] / lit.sum(axis=1)[rows]
+    banding = float(np.median(np.ptp(row_means, axis=0) / np.maximum(row_means.mean(axis=0), 1)))
+    yield Check(
+        "exposure",
+        bright - dark >= LEAST_RANGE_LEVELS and bright < BURNT_GREY,
+        f"projected black reads {dark:.0f} and white {bright:.0f}, of 255",
+        "Lower camera.exposure."
+        if bright >= BURNT_GREY
+        else "Dim the room, or raise camera.exposure.",
+    )
+    yield Check(
+        "exposure lock",
+        drift < MOST_DRIFT + banding,
+        f"white drifts by {drift:.0%}",
+        "Turn automatic exposure off by setting camera.exposure.",
+    )
+    yield Check(
+        "banding",
+        banding < MOST_BANDING,
+        f"a flat grey flickers by {banding:.0%}",
+        "Set camera.exposure to a whole number of projector frames (16.7 ms at 60 Hz).",
+    )
+
+
+def check_markers(
+    studio: Studio, survey: Survey, ids: list[int], exposure_s: float
+) -> Iterator[Check]:
+    """Raises DeviceError if a floor marker is missing."""
+    found, mirrored = find_markers(studio.photograph_grey(255), survey)
+    yield Check("floor markers", True, "all seen" + (", in a mirrored picture" if mirrored else ""))
+    counts = {robot: int(np.sum(found.ids == robot)) for robot in ids}
+    missing, twice = [r for r in ids if not counts[r]], [r for r in ids if counts[r] > 1]
+    yield Check(
+        "robot markers",
+        not (missing or twice),
+        f"not seen: {missing}; seen twice: {twice}" if missing or twice else "all seen",
+        "Put each robot in view, with a matt marker of its own that has a white margin.",
+    )
+    cells = MarkerDictionary(survey.markers.dictionary).cells_across
+    if len(corners_px := found.only(ids).corners_px):
+        side_px = _shortest_side(corners_px)
+        yield Check(
+            "marker size",
+            side_px >= LEAST_CELL_PX * cells,
+            f"{side_px:.0f} pixels across, {side_px / cells:.1f} a cell",
+            f"{LEAST_CELL_PX:g} a cell are needed: lower the camera, "
+            "raise its resolution, or print larger.",
+        )
+    smear_cells = USUAL_SPEED_MM_S * exposure_s / (survey.markers.size_mm / cells)
+    yield Check(
+        "motion blur",
+        smear_cells <= MOST_SMEAR_CELLS,
+        f"at most {smear_cells:.2f} cells at {USUAL_SPEED_MM_S} mm/s",
+        "Shorten the exposure to one projector frame, or print larger markers.",
+    )
+
+
+def check_robots(fleet: Fleet) -> Iterator[Check]:
+    for robot, status in fleet.status().items():
+        if status.problem:
+            fix = "Check its power, and its driver and port in the rig file."
+            yield Check(f"robot {robot}", False, status.problem, fix)
+        else:
+            found = f"{status.identity}; battery {status.battery or 'not reported'}"
+            yield Check(
+                f"robot {robot}", not status.battery_low, found, "Charge or change its battery."
+            )
+
+
+def _shortest_side(corners_px: Floats) -> float:
+    return float(np.linalg.norm(corners_px - np.roll(corners_px, 1, axis=1), axis=2).min())

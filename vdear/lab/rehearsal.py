@@ -1,0 +1,92 @@
+"""`vdear rehearse`: a virtual lab that the other commands take for a real one."""
+
+import queue
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hardware.mock.devices import survey
+from hardware.mock.served.lab import MISHAPS, ServedLab
+from hardware.mock.served.screen import require_xvfb
+from sim.errors import InputError
+from vdear.arena.experiment import ArenaExperiment
+from vdear.arena.rigs.mock import MockSettings
+from vdear.config.setup import Draft
+from vdear.records.files import make_folder, write_yaml
+from vdear.records.number_rows import format_rows
+from vdear.running.interrupts import Interrupts
+
+TRUTH = {
+    "unix_s": 3,
+    "robot": 0,
+    "x_mm": 2,
+    "y_mm": 2,
+    "heading_rad": 3,
+    "left_mm_s": 1,
+    "right_mm_s": 1,
+}
+
+
+def rehearse(
+    draft: Draft, folder: Path, seed: int, duration_s: float | None, ready: Callable[[Path], None]
+) -> None:
+    """Serve a lab made for the draft's experiment until Ctrl-C. Typed lines are mishaps."""
+    setup = draft.check()
+    if not (isinstance(setup.rig, MockSettings) and isinstance(setup.experiment, ArenaExperiment)):
+        raise InputError("A rehearsal needs a robot experiment and a mock rig. Give --rig mock.")
+    require_xvfb()
+    make_folder(folder)
+    world = setup.rig.world(setup.experiment.needs(seed), seed)
+    world.catch_up(1e-3 + world.lab.camera.delay_s)
+    world.film()  # compiles before the clock starts
+    format_rows(np.zeros((1, 1)), [0])
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_read_lines, args=(lines,), daemon=True).start()
+    with (
+        Interrupts() as interrupts,
+        closing(ServedLab(world, folder.absolute())) as lab,
+        (folder / "truth.csv").open("wb", buffering=0) as truth,
+    ):
+        truth.write(",".join(TRUTH).encode() + b"\n")
+        write_yaml(folder / "lab.yaml", _rig_file(lab, setup.rig))
+        ready(folder / "lab.yaml")
+        while not interrupts.received and world.t_s < (duration_s or np.inf):
+            lab.step()
+            bodies, ids = world.bodies, np.arange(len(world.bodies.poses))
+            rows = np.column_stack([ids * 0 + lab.unix_s, ids, bodies.poses, bodies.targets_mm_s])
+            truth.write(format_rows(rows, list(TRUTH.values())))
+            while not lines.empty():
+                if not lab.suffer(lines.get()):
+                    print(f"Type one of: {', '.join(MISHAPS)}.", file=sys.stderr)
+
+
+def _read_lines(lines: "queue.SimpleQueue[str]") -> None:
+    # Unbuffered: a thread that waits inside sys.stdin would hold its lock at exit.
+    with suppress(OSError, ValueError), open(0, "rb", buffering=0, closefd=False) as typed:
+        for line in typed:
+            lines.put(line.decode(errors="replace"))
+
+
+def _rig_file(lab: ServedLab, mock: MockSettings) -> dict[str, Any]:
+    measured = survey(lab.world)
+    return {
+        "camera": {"source": lab.stream.url, "height_mm": measured.camera_height_mm},
+        "projector": {
+            "display": 0,
+            "x_display": lab.screen.name,
+            "position_mm": list(measured.projector_position_mm or ()),
+        },
+        **mock.model_dump(mode="json", include={"markers", "light_sensor"}),
+        "clearance_mm": mock.clearance,
+        "floor_markers": measured.floor_markers.model_dump(mode="json"),
+        "robots": [
+            {"id": robot, "driver": lab.world.driver, "port": str(path)}
+            for path, emulator in zip(lab.terminals.paths, lab.world.ports, strict=True)
+            for robot in emulator.robots
+        ],
+    }

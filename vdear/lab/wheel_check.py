@@ -1,0 +1,70 @@
+"""The calibration's short drive, through the one loop and its safety gate."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from hardware.calibration.record import Calibration, WheelTrim
+from hardware.errors import DeviceError
+from hardware.kit import Kit
+from hardware.projection.projector import Projector
+from hardware.vision.camera import Camera
+from sim.robots.controller import Controller
+from sim.robots.wheel_check import DURATION_S, WheelCheck
+from vdear.arena.loop import rehearse_tick, run_loop
+from vdear.arena.recorder import Recorder
+from vdear.arena.rigs.camera_rig import CameraRig
+from vdear.arena.rigs.optical import OpticalSettings
+from vdear.arena.scenes import robot_scene
+from vdear.running.interrupts import Interrupts
+from vdear.running.watch import Watch
+
+# The wheels are not known yet, so robots are kept well apart.
+CLEARANCE_MM = 15.0
+
+
+def check_wheels(
+    settings: OpticalSettings,
+    kit: Kit,
+    camera: Camera,
+    projector: Projector,
+    calibration: Calibration,
+) -> Calibration:
+    untrimmed = calibration.model_copy(update={"wheels": {}, "reaction_s": None})
+    rig = CameraRig(
+        settings, kit, camera, projector, untrimmed, list(kit.chassis), np.empty((0, 3))
+    )
+    with closing(rig.fleet), Interrupts(at_once=True):
+        site = replace(rig.site, clearance_mm=max(CLEARANCE_MM, rig.site.clearance_mm))
+        rehearse_tick(rig, Controller(WheelCheck(site), site), None, rig.begin().poses)
+        behaviour = WheelCheck(site)
+        controller = Controller(behaviour, site, learn_wheels=False)
+        run_loop(
+            rig,
+            controller,
+            Recorder(rig, None, None),
+            Watch(),
+            DURATION_S + 0.1,
+            lambda: robot_scene(controller, []),
+        )
+    if controller.swarm.held_s:
+        raise DeviceError(
+            "A device dropped out during the drive. Run `vdear doctor`, and try again."
+        )
+    fit = behaviour.fit()
+    if failed := [
+        robot for robot, gains in zip(site.ids, fit.gains, strict=True) if not np.all(gains > 0)
+    ]:
+        raise DeviceError(
+            f"Robots {failed} did not drive forwards and backwards as told. Give each 70 mm of "
+            "room ahead, check its wheels and that its marker faces forward, and try again. The "
+            "rest of the calibration is saved."
+        )
+    wheels = {
+        robot: WheelTrim(gains=gains.round(4).tolist(), dead_bands_mm_s=bands.round(2).tolist())
+        for robot, gains, bands in zip(site.ids, fit.gains, fit.dead_bands_mm_s, strict=True)
+    }
+    return calibration.model_copy(
+        update={"wheels": wheels, "reaction_s": round(max(fit.reaction_s, 0), 4)}
+    )

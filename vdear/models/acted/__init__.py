@@ -1,0 +1,1 @@
+"""Experiments in which robots act out an automaton."""

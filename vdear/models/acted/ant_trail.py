@@ -1,0 +1,105 @@
+"""`robot-ant-trail`: robots hop between the ring's cells as the automaton's ants do."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from hardware.settings import Count, Positive, SettingError, Whole
+from sim.acting.acting import Acting
+from sim.acting.ant_trail import AntScript, cells_at
+from sim.arrays import Ints
+from sim.ring.geometry import Ring
+from sim.robots.swarm import Behaviour
+from vdear.arena.rigs.base import Needs
+from vdear.models.acted.base import ActedExperiment, CellMeter
+from vdear.models.ant_trail.experiment import AntTrailExperiment
+from vdear.records.files import Summary
+from vdear.view.scene import Landmark
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+
+class RobotAntTrail(ActedExperiment, AntTrailExperiment):
+    """Robots make the moves of `ant-trail` with the same keys and seed."""
+
+    alternatives = AntTrailExperiment.alternatives
+
+    model: Literal["robot-ant-trail"]  # type: ignore[assignment]
+    cells: Annotated[Count, Field(ge=3, le=500)] = 22
+    """L, the number of places on the ring."""
+    warmup_steps: Whole = 0
+    """Steps acted out before measuring begins."""
+    steps: Count = 100
+    """Steps measured."""
+    ring_diameter_mm: Positive = 520
+    """The diameter of the circle through the cells' centres."""
+
+    @model_validator(mode="after")
+    def _check_actable(self) -> Self:
+        if not self.is_ring or self.oncoming_ratio:
+            key = "oncoming_ratio" if self.is_ring else "entry"
+            raise SettingError(key, "robots act out only the closed one-way ring. Remove it.")
+        return self
+
+    @property
+    def ring(self) -> Ring:
+        return Ring(self.ring_diameter_mm, self.cells)
+
+    def script(self, seed: int) -> AntScript:
+        return AntScript(self.automaton(seed), self.ring, self.warmup_steps + self.steps)
+
+    def needs(self, seed: int) -> Needs:
+        return Needs(
+            self.ring.even_poses(self.cells)[self.automaton(seed).ants], self.ring.radius_mm
+        )
+
+    def least_spacing_mm(self) -> float:
+        return self.ring.chord_mm
+
+    def meter(self, behaviour: Behaviour) -> "HopMeter":
+        return HopMeter(behaviour, self.ring, self.warmup_steps)
+
+    def share_done(self, behaviour: Behaviour, running_s: float) -> float:
+        assert isinstance(behaviour, Acting)
+        return len(behaviour.step_ends_s) / (self.warmup_steps + self.steps + 1)
+
+    def landmarks(self) -> list[Landmark]:
+        return [
+            Landmark(x, y, self.ring.chord_mm / 2 - 3)
+            for x, y, _ in self.ring.even_poses(self.cells).tolist()
+        ]
+
+    def draw(self, run: "Run") -> None:
+        from vdear.models.robot_ring.figures import draw_space_time
+
+        if run.summary.get("mean_speed") is not None:
+            title = f"{self.ant_count} robots as ants, {run.summary['mean_speed']:.3f} hops a step"
+            draw_space_time(self.ring, run, title)
+
+
+class HopMeter(CellMeter):
+    columns = ("cell",)
+
+    def __init__(self, behaviour: Behaviour, ring: Ring, warmup_steps: int) -> None:
+        super().__init__(behaviour)
+        self._ring, self._warmup_steps = ring, warmup_steps
+
+    def cells(self) -> Ints:
+        return cells_at(self._ring, np.array(self.places_mm))
+
+    def measures(self) -> Summary:
+        hops = np.diff(self.cells()[self._warmup_steps :], axis=0) % self._ring.capacity
+        density = hops.shape[1] / self._ring.capacity
+        if not hops.size:
+            return {"density": density}
+        speed = float(hops.mean())
+        # A run this short has no honest error of its own; repeats give one.
+        return {
+            "density": density,
+            "mean_speed": speed,
+            "flow": density * speed,
+            "hops": int(hops.sum()),
+            "steps_made": len(hops),
+        }

@@ -1,0 +1,83 @@
+"""What the experiments that act out an automaton share."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from hardware.settings import Positive, SettingError
+from sim.acting.acting import Acting, Script, StepMeter
+from sim.arrays import Ints
+from sim.robots.chassis import Chassis
+from sim.robots.controller import Controller
+from sim.robots.site import Site
+from sim.robots.swarm import Behaviour
+from vdear.arena.experiment import ArenaExperiment
+from vdear.arena.recorder import Meter
+from vdear.records.files import Summary
+from vdear.records.writer import RunWriter
+from vdear.view.scene import Landmark
+
+
+class ActedExperiment(ArenaExperiment):
+    speed_mm_s: Positive = 60
+    """How fast a robot drives from cell to cell."""
+
+    @abstractmethod
+    def script(self, seed: int) -> Script: ...
+
+    @abstractmethod
+    def meter(self, behaviour: Behaviour) -> "CellMeter": ...
+
+    def behaviour(self, seed: int) -> Acting:
+        return Acting(self.script(seed), self.speed_mm_s)
+
+    def controller(self, site: Site, seed: int) -> Controller:
+        acting = self.behaviour(seed)
+        acting.enter(site)
+        return Controller(acting, site)
+
+    def check_bodies(self, chassis: Sequence[Chassis]) -> None:
+        if self.speed_mm_s > (top_mm_s := min(body.max_speed_mm_s for body in chassis)):
+            raise SettingError(
+                "speed_mm_s", f"these robots cannot reach it. Use at most {int(top_mm_s)}."
+            )
+
+    def landmarks(self) -> list[Landmark]:
+        return []
+
+    def save(self, record: RunWriter, meter: Meter) -> None:
+        assert isinstance(meter, CellMeter)
+        if meter.places_mm:
+            cells = meter.cells()
+            steps, agents = np.indices(cells.shape[:2]).reshape(2, -1)
+            rows = np.column_stack(
+                [
+                    steps,
+                    np.array(meter.acting.step_ends_s)[steps],
+                    agents,
+                    cells.reshape(len(steps), -1),
+                ]
+            )
+            record.append_rows(
+                "steps", {"step": 0, "t_s": 6, "agent": 0} | dict.fromkeys(meter.columns, 0), rows
+            )
+
+
+class CellMeter(StepMeter):
+    columns: tuple[str, ...]
+
+    def __init__(self, behaviour: Behaviour) -> None:
+        assert isinstance(behaviour, Acting)
+        super().__init__(behaviour)
+
+    @abstractmethod
+    def cells(self) -> Ints:
+        """[step, robot, ...], from the tracks."""
+
+    @abstractmethod
+    def measures(self) -> Summary: ...
+
+    def summary(self) -> Summary:
+        stalled: Summary = {"status": "stalled"} if self.acting.stalled else {}
+        return (self.measures() if self.places_mm else {}) | stalled

@@ -1,0 +1,100 @@
+"""`robot-evacuation`: robots leave a projected room as the floor field's people do."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from hardware.settings import Count, Positive, SettingError, folded
+from sim.acting.evacuation import EvacuationScript, Stage
+from sim.arrays import Ints
+from sim.robots.swarm import Behaviour
+from vdear.arena.rigs.base import Needs
+from vdear.models.acted.base import ActedExperiment, CellMeter
+from vdear.models.floor_field.keys import FloorFieldKeys
+from vdear.records.files import Summary
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+DEFAULT_ROOM_CELLS, MAX_CELLS = 5, 2500
+
+
+class RobotEvacuation(FloorFieldKeys, ActedExperiment):
+    """Robots make the moves of `floor-field` with the same keys and seed."""
+
+    model: Literal["robot-evacuation"]
+    pitch_mm: Positive = 82
+    """The side of a projected cell. Diagonal moves need √2 times a robot's width and clearance."""
+    max_steps: Count = 1000
+    """A run stops here."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_a_small_room(cls, given: Any) -> Any:
+        rooms = FloorFieldKeys.alternatives[0]
+        if isinstance(given, dict) and not any(folded(k) in rooms and v for k, v in given.items()):
+            return given | {"room_cells": DEFAULT_ROOM_CELLS}
+        return given
+
+    @model_validator(mode="after")
+    def _check_actable(self) -> Self:
+        crowd = self.automaton(0)
+        if crowd.walls.size > MAX_CELLS:
+            raise SettingError(
+                "room_cells", f"over {MAX_CELLS} cells fit no arena. Make the room smaller."
+            )
+        entrances = any(group.entrances.any() for group in self.venue()[1])
+        if crowd.endless or entrances or self.periodic or self.body_cells > 1 or not crowd.inside:
+            raise SettingError(
+                "model",
+                "robots act out only a room that they start in and all leave. Remove entrances, "
+                "joined edges and body_cells, and give it people and an exit.",
+            )
+        return self
+
+    def script(self, seed: int) -> EvacuationScript:
+        return EvacuationScript(self.automaton(seed), self.pitch_mm, self.max_steps)
+
+    def needs(self, seed: int) -> Needs:
+        script = self.script(seed)
+        used_mm = script.stage.used_mm
+        return Needs(script.start_poses, float(np.hypot(*used_mm.T).max()), used_mm)
+
+    def least_spacing_mm(self) -> float:
+        return self.pitch_mm / (math.sqrt(2) if self.neighbours == 8 else 1)
+
+    def meter(self, behaviour: Behaviour) -> "ExitMeter":
+        return ExitMeter(behaviour, self.script(0).stage, self.step_s)
+
+    def draw(self, run: "Run") -> None:
+        from vdear.arena.paths_figure import draw_paths
+
+        draw_paths(run, self.script(run.seed).field.grid.extent_mm)
+
+
+class ExitMeter(CellMeter):
+    columns = ("column", "row")
+
+    def __init__(self, behaviour: Behaviour, stage: Stage, step_s: float) -> None:
+        super().__init__(behaviour)
+        self._stage, self._step_s = stage, step_s
+
+    def cells(self) -> Ints:
+        return self._stage.cells_at(np.array(self.places_mm))
+
+    def measures(self) -> Summary:
+        inside = [
+            sum(self._stage.is_room((x, y)) for x, y in step) for step in self.cells().tolist()
+        ]
+        steps = inside.index(0) if 0 in inside else None
+        cut_short: Summary = (
+            {"status": "max_steps"} if steps is None and self.acting.finished else {}
+        )
+        return {
+            "evacuated": inside[0] - inside[-1],
+            "evacuation_steps": steps,
+            "evacuation_s": None if steps is None else steps * self._step_s,
+            **cut_short,
+        }
