@@ -39,16 +39,18 @@ class View:
         self.poses: Floats = swarm.rest_poses.copy()
         self.seen: Bools = swarm.seen.copy()
         self._field, self._site = field, site
+        self._points = self.poses[:, 0] + 1j * self.poses[:, 1]
+        self._forward = np.exp(1j * self.poses[:, 2])
 
     def sample(self, ahead_mm: float = 0.0, left_mm: float = 0.0, channel: int = 0) -> Floats:
         """The pheromone at this offset from each robot."""
-        points = self._points() + complex(ahead_mm, left_mm) * self._forward()
+        points = self._points + complex(ahead_mm, left_mm) * self._forward
         return self._field.sample(np.column_stack([points.real, points.imag]), channel)
 
     @property
     def free_ahead_mm(self) -> Floats:
         """How far each could drive straight on before the safety gate would hold it."""
-        site, points, forward = self._site, self._points(), self._forward()
+        site, points, forward = self._site, self._points, self._forward
         others = np.append(points, site.obstacles_mm[:, 0] + 1j * site.obstacles_mm[:, 1])
         offsets = (others - points[:, None]) / forward[:, None]
         depth2 = site.least_distance_mm**2 - offsets.imag**2
@@ -61,12 +63,6 @@ class View:
         to_edges = np.where(outward > 0, room_mm / np.maximum(outward, 1e-12), np.inf)
         free_mm: Floats = np.maximum(np.hstack([to_robots, to_edges]).min(axis=1), 0)
         return free_mm
-
-    def _points(self) -> np.ndarray:
-        return np.asarray(self.poses[:, 0] + 1j * self.poses[:, 1])
-
-    def _forward(self) -> np.ndarray:
-        return np.exp(1j * self.poses[:, 2])
 
 
 class Scripted:

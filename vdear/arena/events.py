@@ -29,12 +29,17 @@ class EventFinder:
         self._before = np.full((1, len(ids)), _FOUND)
         self._counts: Counter[str] = Counter()
         self._sightings = self._chances = 0
+        self._blind = False
 
     def find(
         self, t_s: Floats, flags: Floats, seen: Floats, late_ms: Floats
     ) -> list[dict[str, Any]]:
         """`late_ms` is the working time of each late tick, and 0 for the others."""
-        states = flags.astype(np.int64) | np.where(seen, _FOUND, _LOST)
+        sights = np.vstack([self._before & (_FOUND | _LOST), np.where(seen, _FOUND, _LOST)])
+        # A tick in which nothing is seen, as when a frame is dropped, is one event and not many.
+        blind = seen.sum(axis=1) == 0
+        last_sight = np.maximum.accumulate(np.where(blind, 0, np.arange(1, len(sights))))
+        states = flags.astype(np.int64) | sights[last_sight]
         begun = states & ~np.vstack([self._before, states[:-1]])
         self._before = states[-1:]
         self._sightings += int(seen.sum())
@@ -48,6 +53,9 @@ class EventFinder:
             for bit, name in _NAMES
             if bits & bit
         ]
+        for tick in np.flatnonzero(blind & ~np.append(self._blind, blind[:-1])):
+            events.append({"t_s": float(t_s[tick]), "event": "nothing_seen"})
+        self._blind = bool(blind[-1])
         for tick in np.flatnonzero(late_ms):
             busy_ms = round(float(late_ms[tick]), 1)
             events.append({"t_s": float(t_s[tick]), "event": "late_tick", "busy_ms": busy_ms})

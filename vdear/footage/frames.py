@@ -1,13 +1,13 @@
 """Videos and photos, as grey frames."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from hardware.cameras.capture import to_grey
 from hardware.opencv import cv2
-from sim.arrays import Bytes
+from sim.arrays import Bytes, Floats
 from sim.errors import InputError
 from vdear.reading.text import read_bytes
 from vdear.records.tables import read_table
@@ -52,7 +52,7 @@ class Footage:
         self.length = max(int(self._video.get(cv2.CAP_PROP_FRAME_COUNT)), 0) if self._video else 1
         # `run --video` keeps each frame's true time beside the film.
         beside = path.with_name("camera.csv")
-        self._times_s = (
+        self._times_s: Sequence[float] | Floats = (
             read_table(beside).get("t_s", [])
             if path.name == "camera.avi" and beside.exists()
             else []

@@ -28,7 +28,9 @@ def progress_bar(label: str, shown: bool) -> Iterator[Callable[[float], None] | 
     began_s = due_s = time.monotonic()
 
     def update(share: float) -> None:
-        nonlocal due_s
+        nonlocal began_s, due_s
+        if not share:  # setting up says nothing of the time left
+            began_s = time.monotonic()
         if (now_s := time.monotonic()) < due_s:
             return
         due_s = now_s + (BAR_EVERY_S if on_terminal else LINE_EVERY_S)

@@ -19,9 +19,9 @@ class Film:
         # Every frame stands alone in this format, so a file that was cut short still plays.
         self._video = cv2.VideoWriter(
             str(self._path),
-            cv2.CAP_OPENCV_MJPEG,
+            cv2.CAP_FFMPEG,
             cv2.VideoWriter.fourcc(*"MJPG"),
-            fps,
+            round(fps, 2),
             size_px,
             False,
         )
