@@ -4,8 +4,8 @@ figure: ant-trail.phases
 sweeps:
   ends:
     experiment: ant-trail
-    set: {cells: 200, warmup_steps: 10000, steps: 20000}
+    set: {cells: 100, warmup_steps: 5000, steps: 60000}
     over:
       evaporation: [0, 0.05, 0.25, 1]
-      entry: "0.03:0.75:0.06"
-      exit: "0.03:0.75:0.06"
+      entry: "0.02:0.3:0.04,0.38:0.68:0.1"
+      exit: "0.02:0.3:0.04,0.38:0.68:0.1"

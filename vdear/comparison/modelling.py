@@ -24,7 +24,8 @@ PROTOCOL_REPEATS = 200
 MAX_DENSITIES = 30
 THEORIES = {"zrp": "zero-range theory", "zrp-waiting": "waiting-time theory"}
 EXACT, FAST = "exact chain", ", fast solution"
-THEORY_DENSITIES, MOST_THEORY_CELLS = 100, 2000
+# The theories cost more on a long ring, so it gets fewer densities.
+THEORY_DENSITIES, LONG_RING, MOST_THEORY_CELLS = 100, 400, 2000
 
 
 class Model(NamedTuple):
@@ -75,7 +76,7 @@ def _ant_counts(cells: int, most: int) -> Ints:
 
 def _theory_curves(cells: int, rule: Rule) -> list[Curve]:
     """Those that the ring's length allows. A second solution makes a curve of its own."""
-    counts = _ant_counts(cells, THEORY_DENSITIES)
+    counts = _ant_counts(cells, THEORY_DENSITIES if cells < LONG_RING else MAX_DENSITIES)
     labels = dict(THEORIES) if cells <= MOST_THEORY_CELLS else {}
     if all(is_solvable(cells, ants) for ants in counts.tolist()):
         labels["exact"] = EXACT

@@ -1,6 +1,7 @@
 """Every curve of a figure's sweeps in one pair of axes, with the place of each jump."""
 
 import re
+import textwrap
 
 import matplotlib as mpl
 import numpy as np
@@ -14,6 +15,7 @@ from vdear.records.files import Summary
 from vdear.records.tables import write_rows
 from vdear.reproduction.recipe import Evidence
 
+LEGEND_CHARACTERS = 16
 SYMBOLS = {"evaporation": "f", "evaporation_per_s": "f", "hop_past_oncoming": "K"}
 
 
@@ -28,7 +30,8 @@ def overlay(evidence: Evidence) -> Summary:
     with figure(evidence.path, PAGE_IN, 3.1, pdf=True) as drawn:
         speed_axes, flow_axes = drawn.subplots(1, 2)
         for axes, as_flow in ((speed_axes, False), (flow_axes, True)):
-            plot_limits(axes, model_of(first.experiment).rule, as_flow, first.free_speed)
+            if not getattr(first.experiment, "oncoming_ratio", 0):
+                plot_limits(axes, model_of(first.experiment).rule, as_flow, first.free_speed)
             for number, curve in enumerate(curves.values()):
                 scale = curve.density if as_flow else 1
                 axes.errorbar(
@@ -46,7 +49,7 @@ def overlay(evidence: Evidence) -> Summary:
         speed_axes.set_ylabel("speed / free fast speed" if first.of_robots else "mean speed")
         flow_axes.set_ylabel("flow (density × speed)")
         handles, labels = speed_axes.get_legend_handles_labels()
-        labels[0] = "one-way limits,\nf = 0 and f = 1"
+        labels = [textwrap.fill(label, LEGEND_CHARACTERS) for label in labels]
         drawn.legend(handles, labels, loc="outside right center")
     points = [point for curve in curves.values() for point in curve.points()]
     write_rows(evidence.path.with_name("curves.csv"), points)

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import re
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -25,19 +26,21 @@ CONNECT_S = 10.0
 # Enough to keep thousands of workers busy, and few enough for the scheduler's memory.
 MOST_SUBMITTED = 10_000
 SUBMITTED_TOGETHER = 500
+_ADDRESS = re.compile(r"((tcp|tls|ucx|wss?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>\d+)|inproc://\S+")
+_FIX = "Start one with `dask scheduler`, and give the address that it prints, as tcp://HOST:PORT."
 
 
 @contextmanager
 def connection(address: str) -> Iterator[Any]:
     """A Dask client, which withdraws the unfinished trials when it closes."""
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
+    # Dask would hang on a misspelt address, and start a cluster of its own for an empty one.
+    if not (parts := _ADDRESS.fullmatch(address)) or int(parts["port"] or 0) >= 2**16:
+        raise InputError(f"--scheduler {address!r} is not an address. {_FIX}")
     try:
         client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints, as tcp://HOST:PORT."
+            f"--scheduler {address}: no Dask scheduler answers there. {_FIX}"
         ) from error
     with client:
         yield client

@@ -44,7 +44,7 @@ def test_the_paper_s_theory_misses_near_the_jump():
 
 def test_open_ends_meet_the_exact_flow():
     summary = reproduce(
-        "ant-open-ends", evaporation="0,1", entry="0.1,0.7", exit="0.3,0.7", cells=100
+        "ant-open-ends", evaporation="0,1", entry="0.1,0.7", exit="0.3,0.7", steps=30_000
     )
     assert max(summary["worst_flow_miss_f0"], summary["worst_flow_miss_f1"]) < 0.008
 

@@ -60,6 +60,7 @@ def test_an_address_with_no_scheduler_is_refused_before_anything_is_written(cli,
     assert "no Dask scheduler answers" in done.err
 
 
-def test_an_empty_address_starts_no_cluster():
-    with pytest.raises(vdear.InputError, match="--scheduler is empty"):
-        vdear.sweep(SMALL, scheduler=" ")
+@pytest.mark.parametrize("address", ["", "127.0.0.1:port", "127.0.0.1:99999"])
+def test_what_is_no_address_is_refused(address):
+    with pytest.raises(vdear.InputError, match="is not an address"):
+        vdear.sweep(SMALL, scheduler=address)

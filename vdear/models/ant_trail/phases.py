@@ -45,7 +45,8 @@ def phase_diagram(evidence: Evidence) -> Summary:
         for axes, rate in zip(grid[0], rates, strict=True):
             axes.set_title(f"f = {rate:g}" + (" (lines: exact)" if rate in exact_hops else ""))
     summary: Summary = {}
-    for rate, flows in zip(rates, flow, strict=True):
+    for rate, densities, flows in zip(rates, density, flow, strict=True):
+        summary[f"density_at_fastest_ends_f{rate:g}"] = densities[-1, -1]
         summary[f"flow_at_fastest_ends_f{rate:g}"] = flows[-1, -1]
         if rate in exact_hops:
             exact = [[open_exclusion(a, b, exact_hops[rate])[1] for a in entries] for b in exits]
