@@ -41,13 +41,16 @@ class Mishaps:
 
     def garble(self, data: bytes) -> bytes:
         faults, rng = self._faults, self._wire_rng
-        if not (faults.lost_bytes or faults.corrupt_bytes):
+        rate = faults.lost_bytes + faults.corrupt_bytes
+        if not (rate and data):
             return data
-        return bytes(
-            byte ^ (1 << int(rng.integers(8))) if rng.random() < faults.corrupt_bytes else byte
-            for byte in data
-            if rng.random() >= faults.lost_bytes
-        )
+        damaged = bytearray(data)
+        for at in np.flatnonzero(rng.random(len(data)) < rate)[::-1]:
+            if rng.random() * rate < faults.lost_bytes:
+                del damaged[at]
+            else:
+                damaged[at] ^= 1 << int(rng.integers(8))
+        return bytes(damaged)
 
     def advance(self, t_s: float) -> None:
         step_min, self._t_s = (t_s - self._t_s) / 60, t_s

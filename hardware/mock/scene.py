@@ -56,11 +56,8 @@ class Scene:
         self._light_of_level = np.round(np.interp(levels, [0, 1], [self.room_light, 255])).astype(
             np.uint8
         )
-        self._floor_to_light = cv2.convertMaps(
-            cv2.perspectiveTransform(self._floor_mm, self.projector.homography()),
-            np.empty(0, np.float32),
-            cv2.CV_16SC2,
-        )
+        to_light = cv2.perspectiveTransform(self._floor_mm, self.projector.homography())
+        self._floor_to_light = cv2.split(to_light)
         self.top_to_projector = self.projector.homography(lab.markers.height_mm)
         self._albedo = np.full(self._floor_mm.shape[:2], 255 * shading.FLOOR_ALBEDO, np.uint8)
         self.floor_markers = self._lay_floor_markers(
@@ -83,7 +80,11 @@ class Scene:
     def film(self, bodies: Bodies, light: Bytes, hidden: Bools, t_s: float) -> Bytes:
         camera, faults = self._lab.camera, self._lab.faults
         on_floor = cv2.remap(
-            light, *self._floor_to_light, cv2.INTER_LINEAR, borderValue=(self.room_light,)
+            light,
+            self._floor_to_light[0],
+            self._floor_to_light[1],
+            cv2.INTER_LINEAR,
+            borderValue=(self.room_light,),
         )
         image = np.asarray(cv2.multiply(on_floor, self._albedo, scale=1 / 255), np.uint8)
         if (present := np.isfinite(bodies.poses[:, 0])).any():

@@ -13,9 +13,9 @@ FLOOR_ALBEDO, PAPER_ALBEDO, INK_ALBEDO, BODY_ALBEDO = 0.72, 0.92, 0.07, 0.45
 
 
 @lean_kernel
-def _edge(inside: float, softness: float) -> float:
+def _edge(inside_px: float) -> float:
     """The share of a pixel that lies inside a straight edge."""
-    return min(max(inside / softness + 0.5, 0.0), 1.0)
+    return min(max(inside_px + 0.5, 0.0), 1.0)
 
 
 @lean_kernel
@@ -24,10 +24,12 @@ def _printed_albedo(
 ) -> float:
     """The mean albedo of a printed marker, or of the paper round it, over one pixel."""
     cells = pattern.shape[0]
-    cell_mm = size_mm / cells
-    x, y = (right_mm + size_mm / 2) / cell_mm, (size_mm / 2 - forward_mm) / cell_mm
+    if max(abs(forward_mm), abs(right_mm)) > size_mm / 2 + pixel_mm:
+        return PAPER_ALBEDO
+    per_mm, sharpness = cells / size_mm, size_mm / (cells * pixel_mm)
+    x, y = (right_mm + size_mm / 2) * per_mm, (size_mm / 2 - forward_mm) * per_mm
     column, row = math.floor(x + 0.5), math.floor(y + 0.5)
-    right, below = _edge(x - column, pixel_mm / cell_mm), _edge(y - row, pixel_mm / cell_mm)
+    right, below = _edge((x - column) * sharpness), _edge((y - row) * sharpness)
     ink = 0.0
     for r in range(max(row - 1, 0), min(row + 1, cells)):
         for c in range(max(column - 1, 0), min(column + 1, cells)):
@@ -81,26 +83,26 @@ def paint_shadows_and_sides(
     room_light: int,
 ) -> None:
     """A robot is a cylinder: it hides the floor from the camera, and from the projector."""
+    seen_rise, lit_rise = height_mm / camera_mm[2], height_mm / projector_mm[2]
+    side, shadow = np.uint8(room_light * BODY_ALBEDO), np.uint8(room_light * FLOOR_ALBEDO)
     for i in range(poses.shape[0]):
-        for row in range(boxes[i, 1], boxes[i, 3]):
-            for column in range(boxes[i, 0], boxes[i, 2]):
-                x, y = float(floor_mm[row, column, 0]), float(floor_mm[row, column, 1])
-                dx, dy = poses[i, 0] - x, poses[i, 1] - y
-                rise = height_mm / camera_mm[2]
-                if _passes(dx, dy, (camera_mm[0] - x) * rise, (camera_mm[1] - y) * rise, radius_mm):
-                    image[row, column] = int(room_light * BODY_ALBEDO)
-                    continue
-                rise = height_mm / projector_mm[2]
-                if _passes(
-                    dx, dy, (projector_mm[0] - x) * rise, (projector_mm[1] - y) * rise, radius_mm
-                ):
-                    image[row, column] = min(image[row, column], int(room_light * FLOOR_ALBEDO))
+        x, y = poses[i, 0], poses[i, 1]
+        # Rays are as good as parallel over one robot.
+        seen_x, seen_y = (camera_mm[0] - x) * seen_rise, (camera_mm[1] - y) * seen_rise
+        lit_x, lit_y = (projector_mm[0] - x) * lit_rise, (projector_mm[1] - y) * lit_rise
+        for row in range(np.uint64(boxes[i, 1]), np.uint64(boxes[i, 3])):
+            for column in range(np.uint64(boxes[i, 0]), np.uint64(boxes[i, 2])):
+                dx, dy = x - floor_mm[row, column, 0], y - floor_mm[row, column, 1]
+                grey = image[row, column]
+                grey = min(grey, shadow) if _passes(dx, dy, lit_x, lit_y, radius_mm) else grey
+                image[row, column] = side if _passes(dx, dy, seen_x, seen_y, radius_mm) else grey
 
 
 @lean_kernel
 def _passes(to_x: float, to_y: float, end_x: float, end_y: float, radius: float) -> bool:
     """Whether the segment from the origin to `end` comes within `radius` of the point `to`."""
-    share = min(max((to_x * end_x + to_y * end_y) / (end_x**2 + end_y**2 + 1e-12), 0.0), 1.0)
+    per_length2 = 1 / (end_x**2 + end_y**2 + 1e-12)
+    share = min(max((to_x * end_x + to_y * end_y) * per_length2, 0.0), 1.0)
     return (to_x - share * end_x) ** 2 + (to_y - share * end_y) ** 2 < radius * radius
 
 
@@ -137,7 +139,7 @@ def paint_tops(
                 dx, dy = x - poses[i, 0], y - poses[i, 1]
                 if dx * dx + dy * dy > (radius_mm + pixel_mm) ** 2:
                     continue
-                cover = _edge(radius_mm - math.sqrt(dx * dx + dy * dy), pixel_mm)
+                cover = _edge((radius_mm - math.sqrt(dx * dx + dy * dy)) / pixel_mm)
                 albedo = 0.0
                 for moment in range(moments):
                     share = (moment + 0.5) / moments - 0.5

@@ -1,0 +1,54 @@
+"""22 robots that circle in the virtual lab at 1080p, under the real projected picture."""
+
+import numpy as np
+
+from hardware.calibration.procedure import calibrate
+from hardware.calibration.studio import Studio
+from hardware.clock import VirtualClock
+from hardware.graphics import pixels_of
+from hardware.mock.devices import virtual_kit
+from hardware.mock.settings import MockLab
+from hardware.mock.world import World
+from hardware.projection.picture import Picture
+from sim.field.field import Channel, Field
+from sim.field.grid import Grid
+from sim.ring.geometry import Ring
+from sim.robots.arranging import turned
+
+ROBOTS, FPS, SPEED_MM_S, CELL_MM = 22, 60, 70, 5
+RING = Ring(560, ROBOTS)
+FULL_HD = {"width": 1920, "height": 1080}
+
+
+class Stage:
+    def __init__(self, diffusion_mm2_s=0.0):
+        lab = MockLab(camera=FULL_HD, projector=FULL_HD)
+        self.poses = RING.even_poses(ROBOTS)
+        self.world = World(lab, "epuck", self.poses, RING.radius_mm, 0)
+        self.kit = virtual_kit(self.world, VirtualClock())
+        projector = self.kit.open_projector()
+        studio = Studio(self.kit.open_camera(), projector, self.kit.clock)
+        self.calibration, self.surface = calibrate(studio, self.kit.survey), projector.surface
+        # The field covers all that the projector lights.
+        width_mm, height_mm = 1.1 * np.ptp(self.calibration.arena_mm, axis=0)
+        self.field = Field(
+            Grid.centred(width_mm, height_mm, CELL_MM), [Channel(0.3, diffusion_mm2_s, 255)]
+        )
+        floor = self.kit.survey.floor_markers
+        self.picture = Picture(
+            self.surface, self.calibration, self.field, ROBOTS, lab.markers, floor
+        )
+        self._rates, self._zeros = np.full(ROBOTS, 250.0), np.zeros(ROBOTS)
+
+    def move(self):
+        self.before, self.poses = self.poses, turned(self.poses, SPEED_MM_S / RING.radius_mm / FPS)
+
+    def draw(self):
+        self.field.advance(1 / FPS)
+        self.field.deposit_discs(self.before, self.poses, self._rates, 35.0)
+        self.picture.draw(self.poses, self._zeros, self._zeros)
+
+    def film(self, hidden):
+        scene = self.world.scene
+        self.world.bodies.poses[:] = self.poses
+        return scene.film(self.world.bodies, scene.light_of(pixels_of(self.surface)), hidden, 0)
