@@ -20,7 +20,7 @@ _STATED_UNIT = re.compile(r"(?:(?:coordinate|position)s?\W+(?:are )?in |\bunits?
 def seconds_per_frame(sheet: Sheet, fps: float | None, other_fix: str = "") -> float:
     match = _STATED_RATE.search("\n".join(sheet.notes).lower())
     stated = float((match[1] or match[2]).replace(",", ".")) if match else None
-    rate = _agreed(sheet, "--fps", stated or None, fps)
+    rate = agreed(sheet, "--fps", stated or None, fps)
     if rate is None:
         raise InputError(f"{sheet.name} states no frame rate. Give it with --fps{other_fix}.")
     if not 1e-9 < rate < 1e9:
@@ -32,7 +32,7 @@ def seconds_per_unit(sheet: Sheet, column: Column, time_unit: str | None) -> flo
     given = time_unit and "".join(words_of(time_unit))
     if given is not None and given not in TIME_S:
         raise InputError(f"--time-unit is {time_unit}. Use one of: {', '.join(TIME_S)}.")
-    unit = _agreed(sheet, "--time-unit", column.unit, given)
+    unit = agreed(sheet, "--time-unit", column.unit, given)
     return TIME_S[unit] if unit else None
 
 
@@ -41,7 +41,7 @@ def mm_per_unit(sheet: Sheet, column: Column, unit: str | None) -> float:
     stated = column.unit or next((word for word in noted if word in LENGTH_MM), None)
     given_mm = None if unit is None else _length_mm(unit)
     if stated in LENGTH_MM:
-        _agreed(sheet, "--unit", stated, None if given_mm == LENGTH_MM[stated] else unit)
+        agreed(sheet, "--unit", stated, None if given_mm == LENGTH_MM[stated] else unit)
         return LENGTH_MM[stated]
     if given_mm is None or (stated and given_mm in LENGTH_MM.values() and str(unit).isalpha()):
         problem, fix = ("is in pixels", "") if stated else ("names no unit", "mm, cm or m, or ")
@@ -63,7 +63,7 @@ def _length_mm(text: str) -> float:
     raise InputError(f"--unit is {text}. Use mm, cm or m, or a length such as 0.8mm.")
 
 
-def _agreed(sheet: Sheet, option: str, stated: T | None, given: T | None) -> T | None:
+def agreed(sheet: Sheet, option: str, stated: T | None, given: T | None) -> T | None:
     if stated is not None and given is not None and stated != given:
         raise InputError(
             f"{sheet.name} states {stated}, but {option} is {given}. Leave out {option}, or "

@@ -1,0 +1,1 @@
+"""The ant trail model's Q, q and f, inferred from speeds."""
