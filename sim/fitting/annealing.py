@@ -11,13 +11,16 @@ FIRST_POWER = 1e-3
 
 
 def anneal(
-    log_likelihood: Callable[[Floats], Floats], box: Floats, last_power: float, rng: np.random.Generator
+    log_likelihood: Callable[[Floats], Floats],
+    box: Floats,
+    last_power: float,
+    rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     """Particles that follow a power of the likelihood, and their log likelihoods.
 
     The prior is even over `box`, whose two rows are the lower and the upper corner.
     """
-    particles = rng.uniform(*box, (PARTICLES, box.shape[1]))
+    particles = rng.uniform(box[0], box[1], (PARTICLES, box.shape[1]))
     scores, reached = log_likelihood(particles), 0.0
     for power in np.geomspace(FIRST_POWER, last_power, STAGES).tolist():
         weights = np.exp((power - reached) * (scores - scores.max()))

@@ -35,7 +35,9 @@ class Emulator:
         self._speeds: Floats = np.empty((0, len(counts)))
 
     def learn(self, places: Floats) -> None:
-        found = [stationary_speeds(self._cells, self._counts, rule_at(p), self._rng) for p in places]
+        found = [
+            stationary_speeds(self._cells, self._counts, rule_at(p), self._rng) for p in places
+        ]
         self._nodes = np.vstack([self._nodes, places * STRETCH])
         self._speeds = np.vstack([self._speeds, found])
         distances = cdist(self._nodes, self._nodes)

@@ -72,7 +72,6 @@ class Fit:
 class _Likelihood:
     def __init__(self, data: Speeds, emulator: Emulator) -> None:
         self._data, self._emulator = data, emulator
-        self.weight = 1.0
 
     def jam_density(self, particles: Floats) -> Floats:
         fitted: Floats = self._data.density[-1] * 10 ** particles[:, 4:]
@@ -81,7 +80,9 @@ class _Likelihood:
     def predict(self, particles: Floats) -> tuple[Floats, Floats, Floats]:
         """Residuals, the emulator's errors in them, and the free fast speed."""
         data = self._data
-        shares, errors = self._emulator(particles[:, :3], data.density / self.jam_density(particles))
+        shares, errors = self._emulator(
+            particles[:, :3], data.density / self.jam_density(particles)
+        )
         free = particles[:, :1] if data.speed_unit == "cells" else np.ones((len(particles), 1))
         if data.speed_unit == "unknown":
             free = (shares @ data.speed / (np.sum(shares**2, axis=1) + 1e-12))[:, None]
@@ -93,7 +94,7 @@ class _Likelihood:
         variance = np.nan_to_num(self._data.standard_error) ** 2 + errors**2 + scatter**2
         # Student's t with four degrees of freedom: near the jump a run may sit in either state.
         terms = 2.5 * np.log1p(residuals**2 / (4 * variance)) + 0.5 * np.log(variance)
-        scores: Floats = -self.weight * terms.sum(axis=1)
+        scores: Floats = -terms.sum(axis=1)
         return scores
 
 
@@ -101,15 +102,14 @@ def fit_rule(data: Speeds, rng: np.random.Generator) -> Fit:
     """Some speed must be above 0."""
     emulator = Emulator(data.cells, _ant_counts(data), rng)
     likelihood = _Likelihood(data, emulator)
-    places = rng.uniform(*PRIOR[:, :3], (2 * RULES_A_ROUND, 3))
+    places = rng.uniform(PRIOR[0, :3], PRIOR[1, :3], (2 * RULES_A_ROUND, 3))
     for power in POWERS:
         emulator.learn(places)
         particles, scores = anneal(likelihood, PRIOR, power, rng)
         best, places = particles[np.argmax(scores)], rng.choice(particles[:, :3], RULES_A_ROUND)
-        if power == POWERS[-2]:
-            # Residuals that lean the same way tell less than independent ones would.
-            correlation = _correlation(data, likelihood.predict(best[None])[0][0])
-            likelihood.weight = (1 - correlation) / (1 + correlation)
+    # Residuals that lean the same way tell less than independent ones would.
+    correlation = _correlation(data, likelihood.predict(best[None])[0][0])
+    particles, _ = anneal(likelihood, PRIOR, max((1 - correlation) / (1 + correlation), 0.05), rng)
     every = np.vstack([best, particles])
     residuals, _, free = likelihood.predict(every)
     jam_density, free_speed = _interval(likelihood.jam_density(every)), _interval(free)
@@ -124,11 +124,13 @@ def fit_rule(data: Speeds, rng: np.random.Generator) -> Fit:
         np.mean(runs, axis=0) * free_speed.best,
         residuals[0],
         is_plain,
-        _correlation(data, residuals[0]) > MOST_CORRELATION,
+        correlation > MOST_CORRELATION,
     )
 
 
-def _rule_intervals(data: Speeds, every: Floats) -> tuple[tuple[Interval, Interval, Interval], bool]:
+def _rule_intervals(
+    data: Speeds, every: Floats
+) -> tuple[tuple[Interval, Interval, Interval], bool]:
     """Q = p with f = 0, q = p with f = 1, and Q = q = p are one process.
 
     The sampler can miss the narrower of these, so where one is likely, all three are included.

@@ -53,10 +53,12 @@ def analyze(
         trajectories.folder if isinstance(trajectories, Run) else Path(trajectories).expanduser()
     )
     header: dict[str, object] = {"format_version": FORMAT_VERSION, "source": str(source)}
+    # Those of the run, if it is one of ours.
+    header |= {"seed": None, "experiment": {}, "rig": {}}
     if source.is_dir():
         run = open_run(source)
         paths = recorded_trajectories(run, without_pauses=True)
-        header |= {"experiment": run.experiment, "rig": run.rig}
+        header |= {"seed": run.seed, "experiment": run.experiment, "rig": run.rig}
         if course is None and "ring_diameter_mm" in run.experiment:
             course = Track(run.experiment["ring_diameter_mm"] / 2)
     else:

@@ -1,53 +1,107 @@
 """`vdear.compare`."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sim.errors import InputError
-from vdear.comparison.curves import Panel, jump_entries
+from vdear.comparison.curves import Panel, jump_rows
 from vdear.comparison.diagram import draw_diagram
-from vdear.comparison.modelling import FAST, panels_of
-from vdear.comparison.sources import read_series
+from vdear.comparison.fitting import MAX_CELLS, subjects_of, write_fits
+from vdear.comparison.gaps import gaps_of
+from vdear.comparison.modelling import panel_of_group, panels_of, titles_of, with_theory
+from vdear.comparison.outside import Scales, read_groups
+from vdear.comparison.report import Findings, write_report
+from vdear.comparison.sources import no_trials, series_of
+from vdear.comparison.trials import holds_trials, read_trials
+from vdear.reading.roles import Chosen
 from vdear.records.files import Summary, dated_folder, make_folder, write_summary
-from vdear.records.run import Run
-from vdear.records.sweep import Sweep
+from vdear.records.loading import Record
 from vdear.records.tables import write_rows
 from vdear.running.arguments import whole_number
 
-Record = str | Path | Run | Sweep
-DIAGRAM = "robots_vs_model.png"
+Source = str | Path | Record
+DIAGRAM, FIT, REPORT = "robots_vs_model.png", "fit.png", "report.html"
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`jumps` has a row for each curve, and `points` one for each point of the figure."""
+    """`jumps` and `fits` have a row for each curve, and `points` one for each of its points.
+
+    `gaps` has one for each number of robots at which a lab or mock meets the simulator.
+    """
 
     folder: Path
     summary: Summary
     jumps: list[Summary]
     points: list[Summary]
+    fits: list[Summary] = field(default_factory=list)
+    gaps: list[Summary] = field(default_factory=list)
+    spoiled: list[Summary] = field(default_factory=list)
 
 
 def compare(
-    *records: Record | Sequence[Record],
+    *records: Source | Sequence[Source],
     out: str | Path | None = None,
     seed: int = 0,
     theory: bool | None = None,
+    fit: bool = False,
+    jam_density_per_m: float | None = None,
+    free_speed_mm_s: float | None = None,
+    cells: int | None = None,
+    density_unit: str | None = None,
+    speed_unit: str | None = None,
+    columns: Chosen | None = None,
+    progress: bool = False,
 ) -> Comparison:
-    """Draw runs and sweeps beside the matching ant trail model, and find where speed jumps.
+    """Set runs, sweeps, analyses and tables beside the ant trail model, and write a report.
 
-    `theory` adds the theories' curves. By default they go with the automaton, and not with robots.
+    `theory` adds the theories' curves. By default the report has them, and the figure has them
+    only beside the automaton. `fit` finds each curve's Q, q and f. The arguments after it are for
+    tables and analyses, which bring no experiment: their scales, the length of the model's ring,
+    and the units and `columns` ("density", "speed" or "flow") that a table does not name.
     """
-    given = [one for r in records for one in (r if isinstance(r, list | tuple) else [r])]
-    if not given:
-        raise InputError("There is nothing to compare. Give the folder of a run or a sweep.")
-    seed = whole_number("--seed", seed, 0)
-    folders = [one.folder if isinstance(one, Run | Sweep) else Path(str(one)) for one in given]
-    series = read_series(list({folder.resolve(): folder for folder in folders}.values()))
+    paths, seed = _paths(records), whole_number("--seed", seed, 0)
+    for option, scale in (
+        ("--jam-density-per-m", jam_density_per_m),
+        ("--free-speed-mm-s", free_speed_mm_s),
+    ):
+        if scale is not None and not 0 < scale < math.inf:
+            raise InputError(f"{option} is {scale}. Give a number above 0.")
+    if cells is not None and whole_number("--cells", cells, 2) > MAX_CELLS:
+        raise InputError(f"--cells is {cells}. Give at most {MAX_CELLS}.")
+    scales = Scales(
+        jam_density_per_m, free_speed_mm_s, cells, density_unit, speed_unit, columns or {}
+    )
+    ours = {path: read_trials(path) for path in paths if holds_trials(path)}
+    series = series_of([trial for trials, _ in ours.values() for trial in trials])
+    spoiled = [row for _, rows in ours.values() for row in rows]
+    groups = read_groups([path for path in paths if path not in ours], scales)
+    if not (series or groups):
+        raise no_trials(paths)
+    titled = list(zip(titles_of(series), series, strict=True))
+    subjects = subjects_of(titled, groups) if fit else []
+
     folder = make_folder(Path(out) if out else dated_folder("comparison"))
-    return write_comparison(panels_of(series, seed, theory), folder / DIAGRAM)
+    panels = panels_of(series, seed, theory) + [panel_of_group(g, seed, theory) for g in groups]
+    result = write_comparison(panels, folder / DIAGRAM)
+    fits, gaps = write_fits(subjects, folder / FIT, seed, progress) if fit else [], gaps_of(titled)
+    gap_rows = [row for gap in gaps for row in gap.points()]
+    for name, rows in (("fits", fits), ("gaps", gap_rows), ("spoiled", spoiled)):
+        if rows:
+            write_rows(folder / f"{name}.csv", rows)
+    in_report = panels if theory is False else [with_theory(panel) for panel in panels]
+    findings = Findings(paths, seed, in_report, titled, groups, gaps, spoiled, fits)
+    write_report(findings, folder / REPORT, folder / FIT)
+    summary = dict(result.summary)
+    summary |= {"report": str(folder / REPORT), "spoiled": len(spoiled)}
+    _add(summary, "", [{"panel": g.panel, "curve": g.curve} | g.overall for g in gaps])
+    _add(summary, "fit_", fits)
+    _add(summary, "", [{"panel": "", "curve": g.title, "scales": g.note} for g in groups])
+    write_summary(folder, summary)
+    return replace(result, summary=summary, fits=fits, gaps=gap_rows, spoiled=spoiled)
 
 
 def write_comparison(panels: Sequence[Panel], diagram: Path) -> Comparison:
@@ -58,23 +112,48 @@ def write_comparison(panels: Sequence[Panel], diagram: Path) -> Comparison:
     jumps: list[Summary] = []
     points: list[Summary] = []
     for panel in panels:
-        # Like with like: the model's jump is sought over the densities that were measured.
-        lowest = min(curve.density[0] for curve in panel.measured)
-        highest = max(curve.density[-1] for curve in panel.measured)
+        for row in jump_rows(panel):
+            jumps.append(row)
+            summary[_new_key(summary, "jump_density", row["curve"], panel.name)] = row[
+                "jump_density"
+            ]
         for curve in panel.measured + panel.modelled:
             points += [{"panel": panel.title} | point for point in curve.points()]
-            if curve.label.endswith(FAST):
-                continue
-            jump = curve.jump(lowest, highest)
-            jumps.append({"panel": panel.title, "curve": curve.label} | jump_entries(jump))
-            jumps[-1]["peak_flow_density"] = curve.peak_flow_density
-            key = "_".join(["jump_density", *re.findall(r"[\w.]+", curve.label), panel.name])
-            while key in summary:
-                key += "_again"
-            summary[key] = jump.density if jump else None
-            if jump:
-                summary |= {f"{key}_low": jump.density_low, f"{key}_high": jump.density_high}
     write_rows(folder / "jumps.csv", jumps)
     write_rows(folder / "curves.csv", points)
     write_summary(folder, summary)
     return Comparison(folder, summary, jumps, points)
+
+
+def _paths(records: Iterable[Source | Sequence[Source]]) -> list[Path]:
+    """Each once. A sweep's results.csv stands for the sweep."""
+    paths: dict[Path, Path] = {}
+    for one in (one for r in records for one in (r if isinstance(r, list | tuple) else [r])):
+        path = one.folder if isinstance(one, Record) else Path(str(one)).expanduser()
+        if path.name == "results.csv" and path.with_name("sweep.yaml").exists():
+            path = path.parent
+        paths.setdefault(path.resolve(), path)
+    if not paths:
+        raise InputError(
+            "There is nothing to compare. Give a run, a sweep, an analysis or a table."
+        )
+    return list(paths.values())
+
+
+def _add(summary: Summary, prefix: str, rows: Sequence[Summary]) -> None:
+    """Where there are several rows, their keys end in the curve and the panel."""
+    for row in rows:
+        whose = (
+            (row["curve"], str(row["panel"]).replace(" = ", "").replace(" /s", ""))
+            if rows[1:]
+            else ()
+        )
+        for key in (key for key in row if key not in ("panel", "curve")):
+            summary[_new_key(summary, prefix + key, *whose)] = row[key]
+
+
+def _new_key(summary: Summary, *names: object) -> str:
+    key = "_".join(re.findall(r"(?:\de[+-]|[\w.])+", " ".join(map(str, names))))
+    while key in summary:
+        key += "_again"
+    return key

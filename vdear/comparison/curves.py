@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from sim.ant_trail.automaton import Rule
 from sim.arrays import Floats
@@ -12,15 +13,27 @@ from sim.measures.jump import Jump, find_jump
 from sim.measures.statistics import estimate
 from vdear.records.files import Summary
 
+WELL_KNOWN = 1000.0
+
+
+def margin_of(standard_error: Floats, freedom: Floats) -> Floats:
+    """Half the width of a 95% interval, by Student's t."""
+    margin: Floats = stdtrit(freedom, 0.975) * standard_error
+    return margin
+
 
 @dataclass(frozen=True)
 class Curve:
-    """Speeds are shares of the free fast speed. An error is NaN where there is no repeat."""
+    """Speeds are shares of the free fast speed. An error is NaN where there is no repeat.
+
+    `repeats` counts the trials at each density, if the curve is made of trials.
+    """
 
     label: str
     density: Floats
     speed: Floats
     standard_error: Floats
+    repeats: Floats | None = None
 
     @classmethod
     def of_trials(cls, label: str, trials: Iterable[tuple[float, float, float]]) -> "Curve":
@@ -29,7 +42,11 @@ class Curve:
         for density, speed, error in trials:
             at_density[density].append((speed, error))
         points = [
-            (density, *(estimate([s for s, _ in found]) if len(found) > 1 else found[0]))
+            (
+                density,
+                *(estimate([s for s, _ in found]) if len(found) > 1 else found[0]),
+                len(found),
+            )
             for density, found in sorted(at_density.items())
         ]
         return cls(label, *np.array(points, np.float64).T)
@@ -41,8 +58,20 @@ class Curve:
             return None
         return find_jump(self.density[within], self.speed[within], self.standard_error[within])
 
+    @property
+    def freedom(self) -> Floats:
+        """Of each error. One that came with its point is taken to be well known."""
+        repeats = np.ones_like(self.speed) if self.repeats is None else self.repeats
+        return np.where(repeats > 1, repeats - 1, WELL_KNOWN)
+
+    @property
+    def margin(self) -> Floats:
+        """Half the width of each speed's 95% interval."""
+        return margin_of(self.standard_error, self.freedom)
+
     def scaled(self, label: str, factor: float) -> "Curve":
-        return Curve(label, self.density, self.speed * factor, self.standard_error * factor)
+        speed, error = self.speed * factor, self.standard_error * factor
+        return replace(self, label=label, speed=speed, standard_error=error)
 
     def points(self) -> list[Summary]:
         return [
@@ -74,3 +103,15 @@ class Panel:
     rule: Rule
     measured: list[Curve]
     modelled: list[Curve]
+
+
+def jump_rows(panel: Panel) -> list[Summary]:
+    """Like with like: the model's jump is sought over the densities that were measured."""
+    lowest = min(curve.density[0] for curve in panel.measured)
+    highest = max(curve.density[-1] for curve in panel.measured)
+    return [
+        {"panel": panel.title, "curve": curve.label}
+        | jump_entries(curve.jump(lowest, highest))
+        | {"peak_flow_density": curve.peak_flow_density}
+        for curve in panel.measured + panel.modelled
+    ]

@@ -42,11 +42,13 @@ def draw_diagram(panels: Sequence[Panel], path: Path) -> None:
                 speed_axes.set_visible(False)
                 flow_axes.set_visible(False)
                 continue
-            speed_axes.set(title=literal(panels[number].title), xlim=(0, 1), ylim=(0, 1.05))
+            speed_axes.set(
+                title=literal(panels[number].title), xlim=(0, 1), ylim=(0, speed_limit(panels))
+            )
             flow_axes.set(xlabel="density", xticks=ticks, xticklabels=[f"{t:g}" for t in ticks])
             flow_axes.tick_params(labelbottom=True)
-            _plot(speed_axes, panels[number], measured, as_flow=False)
-            _plot(flow_axes, panels[number], measured, as_flow=True)
+            plot_panel(speed_axes, panels[number], measured, as_flow=False)
+            plot_panel(flow_axes, panels[number], measured, as_flow=True)
         for speed_axes, flow_axes in grid[:, 0].reshape(-1, 2):
             speed_axes.set_ylabel("speed / free fast speed")
             flow_axes.set(ylabel="flow (density × speed)", ylim=(0, None))
@@ -66,7 +68,14 @@ def plot_limits(axes: Axes, rule: Rule, as_flow: bool, free_speed: float = 1.0) 
         axes.plot(density, limit, color=GREY, linewidth=2.6, alpha=0.35, label=label)
 
 
-def _plot(axes: Axes, panel: Panel, measured: list[str], as_flow: bool) -> None:
+def speed_limit(panels: Sequence[Panel]) -> float:
+    return 1.05 * max(1.0, *(float(c.speed.max()) for panel in panels for c in panel.measured))
+
+
+def plot_panel(
+    axes: Axes, panel: Panel, measured: list[str], as_flow: bool, intervals: bool = False
+) -> None:
+    """Bars are standard errors, or 95% `intervals`."""
     plot_limits(axes, panel.rule, as_flow)
     for curve in panel.modelled:
         colour, line = MODEL_LINES[curve.label]
@@ -81,7 +90,7 @@ def _plot(axes: Axes, panel: Panel, measured: list[str], as_flow: bool) -> None:
         axes.errorbar(
             curve.density,
             curve.speed * scale,
-            np.nan_to_num(curve.standard_error) * scale,
+            np.nan_to_num(curve.margin if intervals else curve.standard_error) * scale,
             marker=MARKERS[number % len(MARKERS)],
             color=MEASURED_COLOURS[number % len(MEASURED_COLOURS)],
             markerfacecolor="white",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from sim.measures.statistics import estimate
 from sim.ring.matching_model import matching_model
 from sim.seeds import stream
 from vdear.comparison.curves import Curve, Panel
+from vdear.comparison.outside import PAPER, Group
 from vdear.comparison.sources import Series
 from vdear.models.ant_trail.experiment import AntTrailExperiment
 from vdear.models.robot_ring.experiment import RobotRing
@@ -45,21 +47,39 @@ def model_of(experiment: RobotRing | AntTrailExperiment) -> Model:
     return Model(experiment.evaporation_per_s, model.cells, model.rule, steps)
 
 
+def titles_of(series: Sequence[Series]) -> list[str]:
+    """Those of the panels that they go in."""
+    models, titles = [model_of(one.experiment) for one in series], []
+    for model in models:
+        apart = "".join(f", {k} = {v:.4g}" for k, v in _what_sets_apart(model, models).items())
+        titles.append(f"f = {model.rate:g}{' /s' if model.protocol_steps else ''}{apart}")
+    return titles
+
+
 def panels_of(series: Sequence[Series], seed: int, theory: bool | None = None) -> list[Panel]:
-    groups: dict[Model, list[Curve]] = defaultdict(list)
-    for one in series:
-        groups[model_of(one.experiment)].append(one.curve)
+    groups: dict[tuple[Model, str], list[Curve]] = defaultdict(list)
+    for one, title in zip(series, titles_of(series), strict=True):
+        groups[model_of(one.experiment), title].append(one.curve)
     panels = []
-    for model, curves in sorted(groups.items(), key=lambda item: item[0].rate):
+    for (model, title), curves in sorted(groups.items(), key=lambda item: item[0][0].rate):
         rate, cells, rule, steps = model
-        title = f"f = {rate:g}{' /s' if steps else ''}"
-        for symbol, value in _what_sets_apart(model, list(groups)).items():
-            title += f", {symbol} = {value:.4g}"
         modelled = _model_curves(cells, rule, steps, seed) if steps else []
-        if not steps if theory is None else theory:
-            modelled += _theory_curves(cells, rule)
-        panels.append(Panel(f"f{rate:g}", title, cells, rule, curves, modelled))
+        panel = Panel(f"f{rate:g}", title, cells, rule, curves, modelled)
+        panels.append(with_theory(panel) if (not steps if theory is None else theory) else panel)
     return panels
+
+
+def panel_of_group(group: Group, seed: int, theory: bool | None) -> Panel:
+    """Data that bring no experiment go beside the paper's model."""
+    modelled = _model_curves(group.cells, PAPER.rule, 0, seed)
+    panel = Panel(group.title, group.title, group.cells, PAPER.rule, group.curves, modelled)
+    return with_theory(panel) if theory else panel
+
+
+def with_theory(panel: Panel) -> Panel:
+    if any(curve.label in THEORIES.values() for curve in panel.modelled):
+        return panel
+    return replace(panel, modelled=panel.modelled + _theory_curves(panel.cells, panel.rule))
 
 
 def _what_sets_apart(model: Model, every: list[Model]) -> dict[str, float]:
@@ -99,9 +119,11 @@ def _model_curves(cells: int, rule: Rule, protocol_steps: int, seed: int) -> lis
         trail = AntTrail(cells, ants, rule, rng)
         batches = [trail.advance(BATCH_STEPS) / BATCH_STEPS for _ in range(BATCHES + 1)]
         stationary.append(estimate(batches[1:]))
-        trails = (AntTrail(cells, ants, rule, rng, even=True) for _ in range(PROTOCOL_REPEATS))
-        protocol.append(estimate([t.advance(protocol_steps) / protocol_steps for t in trails]))
+        if protocol_steps:
+            trails = (AntTrail(cells, ants, rule, rng, even=True) for _ in range(PROTOCOL_REPEATS))
+            protocol.append(estimate([t.advance(protocol_steps) / protocol_steps for t in trails]))
     return [
         Curve(label, counts / cells, *(np.array(hops).T / (counts * rule.hop_with_pheromone)))
         for label, hops in ((STATIONARY, stationary), (PROTOCOL, protocol))
+        if hops
     ]

@@ -14,7 +14,9 @@ from vdear.reading.scales import agreed
 _SPEED = "(mean|avg|average|median)?(speed|velocity|vel|v)"
 _FLOW = "(mean|avg|average|median)?(flow|flux|current|j)"
 _WHICH = r"(mean|avg|median|p?\d+)?"
-_MM_S = {f"{length} {time}": mm / s for length, mm in LENGTH_MM.items() for time, s in TIME_S.items()}
+_MM_S = {
+    f"{length} {time}": mm / s for length, mm in LENGTH_MM.items() for time, s in TIME_S.items()
+}
 DENSITY = Quantity(
     "density",
     ("(mean|linear|global)?(density|rho|ρ)",),

@@ -1,27 +1,23 @@
 """An analysis's folder, opened."""
 
-import json
 from functools import cached_property
 from pathlib import Path
 
-from sim.errors import InputError
-from vdear.reading.text import read_text
 from vdear.records.files import Summary
+from vdear.records.header import read_header
+from vdear.records.run import read_summary
 from vdear.records.tables import Table, as_table, read_rows
 
 HEADER = "analysis.yaml"
 
 
 class Analysis:
-    """What `vdear analyze` found."""
+    """What `vdear analyze` found. `header` says of what, and with which options."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        path = folder / "summary.json"
-        try:
-            self.summary: Summary = dict(json.loads(read_text(path)))
-        except (json.JSONDecodeError, TypeError) as error:
-            raise InputError(f"{path} is damaged ({error}). Run the analysis again.") from error
+        self.header = read_header(folder / HEADER)
+        self.summary: Summary = read_summary(folder)
 
     def __repr__(self) -> str:
         return f"Analysis({str(self.folder)!r}, {self.summary})"

@@ -85,13 +85,16 @@ class Run:
         return array
 
     def _stored_summary(self) -> Summary:
-        path = self.folder / "summary.json"
-        if not path.exists():
-            return {"status": self.header["status"]}
-        try:
-            return dict(json.loads(read_text(path)))
-        except (ValueError, TypeError) as error:
-            raise _damaged(path, error) from error
+        closed = (self.folder / "summary.json").exists()
+        return read_summary(self.folder) if closed else {"status": self.header["status"]}
+
+
+def read_summary(folder: Path) -> Summary:
+    text = read_text(path := folder / "summary.json")
+    try:
+        return dict(json.loads(text))
+    except (ValueError, TypeError) as error:
+        raise _damaged(path, error) from error
 
 
 def _damaged(path: Path, error: Exception) -> InputError:
