@@ -64,3 +64,17 @@ def test_a_run_without_trajectories(cli, run):
     rewrite(run, [])
     done = cli("export run")
     assert (done.code, "holds no trajectories" in done.err) == (2, True)
+
+
+def test_pedpy_loads_pedestrians():
+    run = vdear.run("floor-field", set={"room_cells": 7, "pedestrians": 5}, figures=False)
+    loaded = in_pedpy(vdear.export(run).summary)
+    rows = pd.DataFrame(run.trajectories).sort_values(["person", "step"])
+    assert loaded.frame_rate == pytest.approx(1 / 0.3)
+    assert (
+        loaded.data[["id", "frame"]].to_numpy().tolist()
+        == rows[["person", "step"]].to_numpy().tolist()
+    )
+    assert loaded.data[["x", "y"]].to_numpy() * 1000 == pytest.approx(
+        rows[["x_mm", "y_mm"]].to_numpy()
+    )
