@@ -1,6 +1,8 @@
 """The floor field model: against Mesa, against floor area, and with 100,000 people."""
 
+import contextlib
 import functools
+import io
 import resource
 import statistics
 import sys
@@ -21,7 +23,8 @@ def huge_hall():
     """The whole run, with its set-up and its record. It goes first, for the peak of memory."""
     keys = {"model": "floor-field", "room_cells": 1000, "pedestrians": 100_000, **RULE}
     steps = 1000
-    with tempfile.TemporaryDirectory() as folder:
+    # The run says that it was cut short, which is meant here.
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
         vdear.run(keys, set={"room_cells": 9, "pedestrians": 9}, out=Path(folder, "compiled"))
         run = functools.partial(vdear.run, keys, set={"max_steps": steps}, figures=False)
         took_s = seconds(lambda: run(out=Path(folder, "hall")))
@@ -33,13 +36,12 @@ def huge_hall():
 
 
 def floor_area():
-    """The same people, too far from the door to jam, in a room with 100 times the floor."""
+    """The same people wander in a corner, so that only the size of the room differs."""
     step_s = {}
     for side in (200, 2000):
-        start = [1, 1, 100, 100]
-        keys = FloorFieldKeys(**ROOM | {"room_cells": side, "species": [{"start_cells": start}]})
-        crowd = keys.automaton(0)
-        step_s[side] = median_seconds(functools.partial(crowd.advance, 20)) / 20
+        wandering = {"k_static": 0, "species": [{"start_cells": [1, 1, 100, 100]}]}
+        crowd = FloorFieldKeys(**ROOM | wandering | {"room_cells": side}).automaton(0)
+        step_s[side] = median_seconds(functools.partial(crowd.advance, 200)) / 200
         report(f"A step of 400 people on {side}×{side} cells", step_s[side] * 1e6, "µs")
     report("Cost of a step with 100 times the floor", step_s[2000] / step_s[200], "×", at_most=2)
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from sim.arrays import Bools, Floats, Ints
 from sim.floor_field import start
 from sim.floor_field.choice import BLOCK
-from sim.floor_field.lattice import MOVES, Lattice
+from sim.floor_field.lattice import MOVES, NO_MOVE, Lattice
 from sim.floor_field.model import Group, Rule
-from sim.floor_field.state import INSIDE, PEOPLE, STEP, Crowd, Footprints, Register
+from sim.floor_field.state import INSIDE, PEOPLE, STEP, Crowd, Footprints, Register, Scratch
 from sim.floor_field.static import static_field
 from sim.floor_field.stepping import run_steps
 from sim.seeds import derive_seed, stream
@@ -48,9 +48,10 @@ class FloorField:
         )
         self._counts = np.array([0, len(self._crowd.cell), len(self._crowd.cell)], np.int64)
         self._moves_made = np.zeros((len(groups), len(MOVES)), np.int64)
-        self._scratch = (
+        self._scratch = Scratch(
             np.zeros((rule.neighbours + 1, BLOCK)),
-            np.zeros((3, BLOCK)),
+            np.zeros((NO_MOVE + 1, BLOCK)),
+            np.zeros((4, BLOCK)),
             np.zeros(len(groups)),
         )
         inflow_steps = self._numbers.inflow_steps
@@ -78,7 +79,7 @@ class FloorField:
                 self._numbers,
                 self._seed,
                 self.step + 1 if self._field else first + steps,
-                *self._scratch,
+                self._scratch,
             )
         return self.step - first
 

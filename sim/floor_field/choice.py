@@ -11,7 +11,7 @@ import numpy as np
 from sim.arrays import Bools, Bytes, Floats
 from sim.floor_field.chance import uniform
 from sim.floor_field.lattice import OPPOSITE, STAY
-from sim.floor_field.state import Cells, Crowd, Ground, Numbers
+from sim.floor_field.state import Cells, Crowd, Ground, Numbers, Scratch
 from sim.floor_field.static import FORBIDDEN
 from sim.jit import kernel
 
@@ -49,30 +49,37 @@ def weigh(
     first: int,
     count: int,
     rule: Numbers,
-    least: Floats,
-    weights: Floats,
+    scratch: Scratch,
 ) -> None:
     """ln of the weights [move, n]: the fixed part, k_D·D or ln D, and k_I for the last direction.
 
     A person discounts the footprint just left. A place that someone else rules out gets none.
     """
     targets, fixed, trace, bodies = ground.targets, ground.log_weights, cells.trace, cells.bodies
-    own_body = ground.overlaps.shape[1] > 0
+    weights, levels = scratch.weights, scratch.levels
+    # A large body also rules out the places next to it.
+    own_body = int(ground.overlaps.shape[1] > 0)
+    # This loop has no branch on what it reads, so that its cache misses overlap.
     for n in range(count):
         slot = np.uint64(first + n)
         cell, species, last = crowd.cell[slot], crowd.species[slot], crowd.move[slot]
         cells.visits[cell] += 1
-        behind = OPPOSITE[last]
-        for move in range(targets.shape[1]):
+        weights[STAY, n], levels[STAY, n] = fixed[species, cell, STAY], trace[species, cell]
+        for move in range(1, targets.shape[1]):
             target = targets[cell, move]
-            level = max(trace[species, target] - (move == behind), 0.0)
-            if rule.linear:
-                pull = math.log1p(max(level - least[species], 0.0))
-            else:
-                pull = rule.k_dynamic * level
-            taken = (move != STAY) & (bodies[target] > own_body)
-            weights[move, n] = fixed[species, cell, move] + pull + taken * FORBIDDEN
-        weights[last, n] += rule.k_standing if last == STAY else rule.k_inertia
+            others = float(bodies[target] - own_body)
+            weights[move, n] = fixed[species, cell, move] + others * FORBIDDEN
+            levels[move, n] = trace[species, target]
+        weights[last, n] += ground.inertia[last]
+        levels[OPPOSITE[last], n] -= 1
+    for move in range(len(weights)):
+        if rule.linear:
+            for n in range(count):
+                least = scratch.least[crowd.species[first + n]]
+                weights[move, n] += math.log1p(max(levels[move, n] - least, 0.0))
+        else:
+            for n in range(count):
+                weights[move, n] += rule.k_dynamic * max(levels[move, n], 0.0)
 
 
 @kernel
@@ -90,7 +97,7 @@ def draw(
 
     When `hopping`, the weights are probabilities already, and staying takes what they leave.
     """
-    top, total, rest = spare[0], spare[1], spare[2]
+    top, total, rest, picked = spare[0], spare[1], spare[2], spare[3]
     for n in range(count):
         top[n] = weights[STAY, n] = 0.0 if hopping else weights[STAY, n]
         total[n] = 0.0
@@ -105,13 +112,15 @@ def draw(
         stay = exp_of_negative(weights[STAY, n] - top[n])
         total[n] = max(total[n], stay) if hopping else total[n] + stay
         rest[n] = uniform(key, first + n) * total[n]
-        moves[n] = STAY
+        odds[n] = picked[n] = 0.0
+    # Arithmetic in place of branches, which a processor would guess wrong half of the time.
     for move in range(1, len(weights)):
         for n in range(count):
-            weight = weights[move, n]
-            chosen = (rest[n] >= 0) & (rest[n] < weight)
-            moves[n] += chosen * move
-            top[n] = weight if chosen else top[n]
-            rest[n] -= weight
+            weight, left = weights[move, n], rest[n]
+            chosen = 1.0 if (left >= 0) & (left < weight) else 0.0
+            picked[n] += chosen * move
+            odds[n] += chosen * weight
+            rest[n] = left - weight
     for n in range(count):
-        odds[n] = top[n] / total[n]
+        moves[n] = int(picked[n])
+        odds[n] /= total[n]

@@ -19,17 +19,20 @@ def age_footprints(
     """
     if rule.decay == 0 and rule.diffusion == 0:
         return count
-    for n in range(count):
-        trace[cells[n]] = 0
     moves_below = rule.decay + (1 - rule.decay) * rule.diffusion
-    kept = np.uint64(0)
+    survivors = kept = np.uint64(0)
     for n in range(count):
-        bits = random_bits(key, n)
+        cell, bits = cells[n], random_bits(key, n)
+        trace[cell] = 0
         draw = share_of(bits)
-        move = np.uint64(draw < moves_below) * ((bits & np.uint64(3)) + np.uint64(1))
-        cell = targets[cells[n], move]
-        remains = (draw >= rule.decay) & (trace[cell] < rule.trace_cap)
-        trace[cell] += remains
-        cells[kept] = cell
-        kept += np.uint64(remains)
+        moves = (draw >= rule.decay) & (draw < moves_below)
+        # The others look up cell 0 in vain, which costs less than a branch or a cache miss.
+        beside = targets[cell * np.uint32(moves), (bits & np.uint64(3)) + np.uint64(1)]
+        cells[survivors] = beside * moves + cell * (not moves)
+        survivors += np.uint64(draw >= rule.decay)
+    for cell in cells[:survivors]:
+        if trace[cell] < rule.trace_cap:
+            trace[cell] += 1
+            cells[kept] = cell
+            kept += np.uint64(1)
     return int(np.int64(kept))

@@ -53,6 +53,7 @@ def lay_ground(lattice: Lattice, groups: Sequence[Group], fields: Floats, rule: 
         targets,
         lattice.overlaps(),
         log_weights,
+        rule.k_inertia * np.array([rule.standing_is_direction] + [1] * rule.neighbours, float),
         np.array([group.exits.ravel() for group in groups], np.int32),
         lattice.fits.ravel(),
         entrances.astype(np.uint32),
@@ -83,8 +84,6 @@ def continuous_trace(lattice: Lattice, species: int, rule: Rule) -> Field:
 def numbers_of(rule: Rule, ground: Ground) -> Numbers:
     return Numbers(
         k_dynamic=float(rule.k_dynamic),
-        k_inertia=float(rule.k_inertia),
-        k_standing=float(rule.k_inertia * rule.standing_is_direction),
         diffusion=float(rule.diffusion),
         decay=float(rule.decay),
         friction=float(rule.friction),

@@ -16,8 +16,6 @@ class Numbers(NamedTuple):
     """The parts of a `Rule` that apply anew at each step."""
 
     k_dynamic: float
-    k_inertia: float
-    k_standing: float
     diffusion: float
     decay: float
     friction: float
@@ -32,6 +30,7 @@ class Ground(NamedTuple):
     targets: Indices  # [cell, move]
     overlaps: Indices  # [cell, n]
     log_weights: Singles  # [species, cell, move]
+    inertia: Floats  # [move]: what repeating it adds to the logarithm
     exits: NDArray[np.int32]  # [species, cell]
     fits: Bools
     entrances: Indices
@@ -70,3 +69,12 @@ class Register(NamedTuple):
 class Footprints(NamedTuple):
     cells: Indices  # [species, n]
     counts: Ints
+
+
+class Scratch(NamedTuple):
+    """Working space for one block of people."""
+
+    weights: Floats  # [move, n]
+    levels: Floats  # [move, n], with a spare row at NO_MOVE
+    spare: Floats  # [4, n]
+    least: Floats  # [species]: the least D on the floor

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim.arrays import Floats, Ints
+from sim.arrays import Ints
 from sim.floor_field.chance import FOOTPRINTS, INFLOW, TARGETS, random_bits
 from sim.floor_field.choice import BLOCK, draw, least_level, weigh
 from sim.floor_field.doors import let_in, let_out
@@ -18,6 +18,7 @@ from sim.floor_field.state import (
     Ground,
     Numbers,
     Register,
+    Scratch,
 )
 from sim.jit import kernel
 
@@ -34,11 +35,10 @@ def run_steps(
     rule: Numbers,
     seed: int,
     last_step: int,
-    weights: Floats,
-    spare: Floats,
-    least: Floats,
+    scratch: Scratch,
 ) -> None:
     """Returns early once nobody is left to come or go, or if a list might overflow."""
+    weights, _, spare, least = scratch
     while counts[STEP] < last_step:
         inside, admitting = counts[INSIDE], counts[STEP] < rule.inflow_steps
         if not (inside or admitting):
@@ -60,7 +60,7 @@ def run_steps(
                 least[species] = least_level(trace, ground.fits)
         for first in range(0, inside, BLOCK):
             count = min(BLOCK, inside - first)
-            weigh(ground, cells, crowd, first, count, rule, least, weights)
+            weigh(ground, cells, crowd, first, count, rule, scratch)
             moves, odds = crowd.move[first:], crowd.odds[first:]
             draw(weights, count, rule.hopping, random_bits(key, TARGETS), first, moves, odds, spare)
         movers = settle_conflicts(ground, cells, crowd, inside, rule.friction, key)
