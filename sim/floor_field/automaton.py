@@ -27,7 +27,8 @@ class FloorField:
     walls: true where there is wall.
     exits: the number of the exit at each place, from 1, and 0 elsewhere.
     endless: whether the room never empties, because someone has no exit or entrances stay open.
-    static_field, dynamic_field: S and D, as [species, row, column]. D changes in place.
+    static_field, dynamic_field: S and D, as [species, row, column]. D changes in place, and S is
+        NaN in walls and on floor with no way to an exit.
     """
 
     def __init__(self, lattice: Lattice, groups: Sequence[Group], rule: Rule, seed: int) -> None:

@@ -26,11 +26,12 @@ _MAPS = {
 def draw_run(run: Run, keys: FloorFieldKeys) -> None:
     walls, exits = run.array("walls"), run.array("exits")
     if exits.any():
-        with figure(run.folder / "evacuation.png", COLUMN_IN, 2.6) as drawn:
+        with figure(run.folder / "evacuation.png", COLUMN_IN, 2.9) as drawn:
             _plot_curve(drawn.subplots(), run.table("evacuation"), run)
+            drawn.legend(loc="outside lower center", ncols=4, columnspacing=1, handlelength=1.5)
     aspect = walls.shape[0] / walls.shape[1]
     wide = aspect < 0.5
-    size_in = (PAGE_IN, 1.1 + 6.6 * aspect) if wide else (4.4, min(0.5 + 3.2 * aspect, 7.0))
+    size_in = (PAGE_IN, 1.1 + 6.6 * aspect) if wide else (4.4, min(0.5 + 2.9 * aspect, 7.0))
     for name, (array, label, colours) in _MAPS.items():
         with figure(run.folder / f"{name}.png", *size_in) as drawn:
             axes = drawn.subplots()
@@ -57,7 +58,6 @@ def _plot_curve(axes: Axes, curve: Table, run: Run) -> None:
     axes.set_ylim(bottom=0)
     if run.status != "completed":
         axes.set_title(f"Cut short with {run.summary['remaining']} inside")
-    axes.legend()
 
 
 def add_top_axis(axes: Axes, label: str, factor: float) -> None:

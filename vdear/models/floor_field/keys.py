@@ -9,6 +9,7 @@ from hardware.settings import Count, Positive, Probability, SettingError, Settin
 from sim.floor_field.automaton import FloorField
 from sim.floor_field.model import Form, Rule
 from vdear.config.attachments import InputFile
+from vdear.models.floor_field.plan import MAX_SPECIES
 from vdear.models.floor_field.sections import RegionKeys, SpeciesKeys, Strength
 from vdear.models.floor_field.venue import Venue, build_venue
 
@@ -36,20 +37,18 @@ class FloorFieldKeys(Settings):
     """[length, width] of a corridor that runs east and west, with its ends joined."""
     periodic: Literal["x", "y", "both"] | None = None
     """Joins a map's left and right edges (x), its top and bottom (y), or both."""
-    cell_mm: Annotated[Positive, pydantic.Field(le=1e6)] = 400
+    cell_mm: Annotated[Positive, pydantic.Field(ge=1, le=1e6)] = 400
     """The side of a cell, which holds one person."""
     body_cells: Annotated[Count, pydantic.Field(le=2)] = 1
     """With 2, each cell is split into 2×2 finer ones, and a move is half a person's width."""
-    step_s: Annotated[Positive, pydantic.Field(le=3600)] = STEP_S
+    step_s: Annotated[Positive, pydantic.Field(ge=0.001, le=3600)] = STEP_S
     """How long a step lasts. With body_cells: 2 the default is halved, to keep the speed."""
 
     pedestrians: Whole | None = None
     """The number of people, placed at random. Give this or density, or draw them on the map."""
     density: Probability | None = None
     """People for each cell of floor. 0.3 if there are no people or entrances otherwise."""
-    species: Annotated[tuple[SpeciesKeys, ...], pydantic.Field(min_length=1, max_length=9)] = (
-        SpeciesKeys(),
-    )
+    species: tuple[SpeciesKeys, ...] = (SpeciesKeys(),)
     """Groups with their own fields, exits, entrances and preferences."""
     regions: tuple[RegionKeys, ...] = ()
     """Parts of the floor that attract, or that have their own preferences."""
@@ -100,6 +99,8 @@ class FloorFieldKeys(Settings):
             given = [key for key in group if getattr(self, key) is not None]
             if len(given) > 1:
                 raise SettingError(given[1], f"{given[0]} is given too. Keep one of the two.")
+        if not 1 <= len(self.species) <= MAX_SPECIES:
+            raise SettingError("species", f"list from 1 to {MAX_SPECIES} of them.")
         if self.neighbours not in (4, 8):
             raise SettingError("neighbours", f"{self.neighbours} will not do. Use 4 or 8.")
         if self.form == "linear" and any(species.heading for species in self.species):

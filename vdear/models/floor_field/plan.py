@@ -10,7 +10,7 @@ from sim.arrays import Bytes
 
 WALL, FLOOR, EXIT, ENTRANCE = b"#.EI"
 # A drawn person is the digit of the species.
-FIRST_SPECIES = ord("1")
+FIRST_SPECIES, MAX_SPECIES = ord("1"), 9
 # Counted once for each species. A cell takes up to about 200 bytes.
 MAX_CELLS = 10_000_000
 
@@ -29,7 +29,7 @@ class Plan:
     def split(self, parts: int) -> "Plan":
         """Each cell as parts × parts finer ones. A person stays in the lower left of them."""
         marks = self.marks.repeat(parts, 0).repeat(parts, 1)
-        marks[(marks >= FIRST_SPECIES) & (marks < FIRST_SPECIES + 9)] = FLOOR
+        marks[(marks >= FIRST_SPECIES) & (marks < FIRST_SPECIES + MAX_SPECIES)] = FLOOR
         marks[::parts, ::parts] = self.marks
         return replace(
             self, marks=marks, name_cell=lambda x, y: self.name_cell(x // parts, y // parts)

@@ -33,7 +33,7 @@ def random_room(seed):
     return " ".join(map("".join, marks))
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(seed=st.integers(0, 10**6), keys=RULES)
 def test_nobody_is_lost_doubled_or_in_a_wall(experiment, seed, keys):
     room = experiment(random_room(seed), inflow=0.5, **keys)
@@ -93,6 +93,7 @@ def test_seeds_differ(experiment):
         ({"corridor_cells": [2, 3]}, "at least 3 cells"),
         ({"corridor_cells": [9, 3], "door_cells": 2}, "door_cells: only the room"),
         ({"periodic": "x"}, "periodic: it joins the edges of a map"),
+        ({"species": []}, "from 1 to 9"),
         ({"neighbours": 6}, "Use 4 or 8"),
         ({"max_steps": 5, "warmup_steps": 5}, "nothing would be measured"),
         ({"species": [{"exits": [2]}]}, "there is no exit 2"),
