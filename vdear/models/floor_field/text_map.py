@@ -13,8 +13,6 @@ from vdear.reading.text import decode
 
 LEGEND = "# wall, . floor, E exit, I entrance, P person, and 1 to 9 a person of that species"
 _UNKNOWN = re.compile(r"[^#.EeIiPp1-9]")
-# Some editors end a file with Ctrl-Z.
-_END_OF_FILE = "\x1a"
 
 
 def read_text_map(file: Attachment, copies: int) -> Plan:
@@ -23,7 +21,7 @@ def read_text_map(file: Attachment, copies: int) -> Plan:
         text = decode(file.content, file.name)
     except InputError as error:
         raise SettingError("map", f"{error} A map is text or a PNG picture.") from error
-    lines = [line.rstrip() for line in text.rstrip().rstrip(_END_OF_FILE).split("\n")]
+    lines = [line.rstrip() for line in text.split("\n")]
     drawn = [number for number, line in enumerate(lines, 1) if line]
     if not drawn:
         raise SettingError("map", f"{file.name} is empty. Draw a room with {LEGEND}.")
