@@ -4,7 +4,6 @@ import itertools
 import logging
 import re
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -73,22 +72,23 @@ def run_on_cluster(
                 submitted |= dict(zip(futures, batch, strict=True))
                 finished.update(futures)
             future = next(finished)
-            yield _outcome(future, submitted.pop(future), client)
-    except CancelledError as error:
+            yield _outcome(future, submitted.pop(future))
+    except Exception as error:  # which kind depends on what Dask was doing at that moment
         raise DeviceError(
-            f"The Dask scheduler at {address} has gone, or has dropped the sweep. The finished "
-            "trials are kept, and the same command goes on from them."
+            f"The Dask scheduler at {address} has gone, or has dropped the sweep "
+            f"({type(error).__name__}). The finished trials are kept, and the same command goes "
+            "on from them."
         ) from error
 
 
-def _outcome(future: Any, task: Task, client: Any) -> Outcome:
+def _outcome(future: Any, task: Task) -> Outcome:
     try:
         outcome: Outcome = future.result()
     except distributed.KilledWorker:
         return worker_died(task)
     except Exception as error:
-        if isinstance(error, CancelledError) or client.status != "running":
-            raise CancelledError from error
+        if future.status != "error":  # not the trial's fault
+            raise
         return failure(task, error)
     return outcome
 

@@ -48,7 +48,7 @@ def test_rows_equal_the_local_ones_though_a_worker_and_then_the_scheduler_are_ki
         scheduler.kill()
         with pytest.raises(vdear.DeviceError, match="the same command goes on"):
             wider.result()
-    assert vdear.load("a").summary.items() >= {"status": "incomplete", "failed": 0}.items()
+    assert vdear.load("a").summary.items() >= {"status": "paused", "failed": 0}.items()
 
 
 def test_an_address_with_no_scheduler_is_refused_before_anything_is_written(cli, monkeypatch):

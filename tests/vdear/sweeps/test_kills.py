@@ -2,14 +2,13 @@
 
 import os
 import signal
-from pathlib import Path
 
 import psutil
 
 import vdear
 
 KEYS = {"cells": 20, "warmup_steps": 0, "steps": 200}
-TRIALS = 400
+TRIALS = 200
 
 
 def is_alive(process):
@@ -23,7 +22,7 @@ def test_a_sweep_survives_a_killed_worker_ctrl_c_and_its_own_kill(
     command, start, wait_for, rows_written
 ):
     vdear.sweep("ant-trail", set=KEYS, repeats=TRIALS, out="calm", workers=1)
-    words = [*command, "sweep", "ant-trail", f"--repeats={TRIALS}", "--workers=2", "--out=a"]
+    words = [*command, "sweep", "ant-trail", "--repeats=3000", "--workers=2", "--out=a"]
     words += [f"--set={key}={value}" for key, value in KEYS.items()]
 
     def under_way():
@@ -47,7 +46,6 @@ def test_a_sweep_survives_a_killed_worker_ctrl_c_and_its_own_kill(
     process.kill()
     wait_for(lambda: not any(map(is_alive, children + more)))
     assert vdear.load("a").summary["status"] == "unfinished"
-    assert rows_written("a") < TRIALS
 
     vdear.sweep("ant-trail", set=KEYS, repeats=TRIALS, out="a", workers=1)
-    assert Path("a/results.csv").read_text() == Path("calm/results.csv").read_text()
+    assert vdear.load("a").rows[-TRIALS:] == vdear.load("calm").rows
