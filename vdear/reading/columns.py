@@ -35,6 +35,10 @@ def is_unit(cell: str) -> bool:
     return set(words) <= _UNIT_WORDS and not all(word.isdigit() for word in words)
 
 
+def is_row_of_units(row: list[str]) -> bool:
+    return any(map(is_unit, row)) and all(is_unit(cell) for cell in row if words_of(cell))
+
+
 @dataclass(frozen=True)
 class Column:
     """`unit` is None where the heading names none."""

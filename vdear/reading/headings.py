@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from hardware.numerals import is_numeral
 from vdear.reading.cells import SPACES, is_comment, split, trimmed
-from vdear.reading.columns import is_unit, words_of
+from vdear.reading.columns import is_row_of_units, is_unit, words_of
 
 # How much a row of cells looks like the headings; 0 for not at all.
 Merit = Callable[[list[str]], int]
@@ -22,7 +22,7 @@ def find_headings(lines: list[str], separator: str, merit: Merit) -> tuple[list[
     def rank(n: int) -> tuple[int, bool]:
         if is_comment(lines[n]):  # a longer one is prose
             return merit(rows[n]) if len(rows[n]) <= (width or len(rows[n])) else 0, False
-        return merit(rows[n]), len(rows[n]) == width > 0 and not all(map(is_unit, rows[n]))
+        return merit(rows[n]), len(rows[n]) == width > 0 and not is_row_of_units(rows[n])
 
     best = max(reversed(range(first)), key=rank, default=None)
     if best is None or not any(rank(best)):

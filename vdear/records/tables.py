@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hardware.numerals import Notation, is_numeral
+from hardware.settings import folded
 from sim.errors import InputError
 from vdear.reading import cells
-from vdear.reading.columns import is_unit
+from vdear.reading.columns import is_row_of_units
 from vdear.reading.sheet import Sheet
 from vdear.reading.text import read_text
 from vdear.records.files import Summary, Value, plain, replace_file
@@ -57,7 +58,7 @@ def read_rows(path: Path) -> list[Summary]:
         return []
     top = max(range(min(len(rows), 20)), key=lambda n: _filled(rows[n][1]))
     names, rows = _names(rows[top][1]), rows[top + 1 :]
-    if rows and all(is_unit(cell) for cell in rows[0][1] if cell) and not all(rows[0][1]):
+    if rows and is_row_of_units(rows[0][1]):
         del rows[0]
     notation = cells.find_notation((row for _, row in rows[:300]), separator)
     numeric = {n for _, row in rows[:300] for n, cell in enumerate(row) if is_numeral(cell)}
@@ -67,11 +68,11 @@ def read_rows(path: Path) -> list[Summary]:
         found.append(values := Summary())
         for n, name in enumerate(names):
             try:
-                values[name] = _value(row[n], notation, among_numbers=n in numeric)
+                values[name] = _value(name, row[n], notation, among_numbers=n in numeric)
             except ValueError as error:
                 raise InputError(f"{path}:{line}: {name}: {error}.") from None
         if isinstance(status := values.get("status"), str):
-            values["status"] = status.lower()
+            values["status"] = folded(status)
     return found
 
 
@@ -131,11 +132,14 @@ def _cell(value: Value) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
-def _value(cell: str, notation: Notation, *, among_numbers: bool) -> Value:
+def _value(column: str, cell: str, notation: Notation, *, among_numbers: bool) -> Value:
     if cell.lower() in cells.MISSING or cell.lower() in _TRUTH:
         return _TRUTH.get(cell.lower())
     if re.fullmatch(r"-?\d{1,100}", cell):
         return int(cell)
     if is_numeral(cell) or (among_numbers and _SPOILED_NUMBER.match(cell)):
-        return cells.number_in(cell, notation)
+        number = cells.number_in(cell, notation)
+        # A seed stays whole with its thousands parted, but not once an exponent has rounded it.
+        is_seed = column == "seed" and number.is_integer() and "e" not in cell.lower()
+        return int(number) if is_seed else number
     return cell.removeprefix("'")

@@ -58,10 +58,13 @@ def test_rows_read_back(rows):
         (CLEAN.replace(",", "\t").upper(), "utf-16"),
         ("Résultats,,,,\n,,,,\n" + CLEAN.replace("mean_speed", "Mean Speed") + ",,,,\n", "cp1252"),
         (CLEAN.rstrip(), "utf-8"),
+        (CLEAN.replace("ok\n", "ok\n-,-,,mm/s,-\n"), "utf-8"),
+        (CLEAN.replace("281474976710655", '"281,474,976,710,655"'), "utf-8"),
     ],
 )
 def test_results_saved_by_a_spreadsheet(content, encoding):
     assert read_rows(saved(content, encoding=encoding)) == ROWS
+    assert isinstance(read_rows(PATH)[0]["seed"], int)
 
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "about 3", "0.5 s"])
