@@ -114,9 +114,9 @@ def write_comparison(panels: Sequence[Panel], diagram: Path) -> Comparison:
     for panel in panels:
         for row in jump_rows(panel):
             jumps.append(row)
-            summary[_new_key(summary, "jump_density", row["curve"], panel.name)] = row[
-                "jump_density"
-            ]
+            key = _new_key(summary, "jump_density", row["curve"], panel.name)
+            for end in ("", "_low", "_high") if row["jump_density"] else ("",):
+                summary[key + end] = row[f"jump_density{end}"]
         for curve in panel.measured + panel.modelled:
             points += [{"panel": panel.title} | point for point in curve.points()]
     write_rows(folder / "jumps.csv", jumps)

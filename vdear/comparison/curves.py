@@ -22,6 +22,10 @@ def margin_of(standard_error: Floats, freedom: Floats) -> Floats:
     return margin
 
 
+# Ends the label of a theory's second solution, which is a fragment with no jump of its own.
+FAST = ", fast solution"
+
+
 @dataclass(frozen=True)
 class Curve:
     """Speeds are shares of the free fast speed. An error is NaN where there is no repeat.
@@ -114,4 +118,5 @@ def jump_rows(panel: Panel) -> list[Summary]:
         | jump_entries(curve.jump(lowest, highest))
         | {"peak_flow_density": curve.peak_flow_density}
         for curve in panel.measured + panel.modelled
+        if not curve.label.endswith(FAST)
     ]

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from sim.ant_trail.automaton import Rule
 from sim.ant_trail.exclusion import exclusion_speed
-from vdear.comparison.curves import Panel
-from vdear.comparison.modelling import EXACT, FAST, PROTOCOL, STATIONARY, THEORIES
+from vdear.comparison.curves import FAST, Panel
+from vdear.comparison.modelling import EXACT, PROTOCOL, STATIONARY, THEORIES
 from vdear.plots import COLOURS, GREY, MARKERS, PAGE_IN, figure, literal
 
 PANELS_ACROSS = 4

@@ -13,7 +13,7 @@ from sim.arrays import Ints
 from sim.measures.statistics import estimate
 from sim.ring.matching_model import matching_model
 from sim.seeds import stream
-from vdear.comparison.curves import Curve, Panel
+from vdear.comparison.curves import FAST, Curve, Panel
 from vdear.comparison.outside import PAPER, Group
 from vdear.comparison.sources import Series
 from vdear.models.ant_trail.experiment import AntTrailExperiment
@@ -25,7 +25,7 @@ BATCHES, BATCH_STEPS = 20, 4000
 PROTOCOL_REPEATS = 200
 MAX_DENSITIES = 30
 THEORIES = {"zrp": "zero-range theory", "zrp-waiting": "waiting-time theory"}
-EXACT, FAST = "exact chain", ", fast solution"
+EXACT = "exact chain"
 # The theories cost more on a long ring, so it gets fewer densities.
 THEORY_DENSITIES, LONG_RING, MOST_THEORY_CELLS = 100, 400, 2000
 

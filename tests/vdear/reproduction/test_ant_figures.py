@@ -40,11 +40,12 @@ def test_the_paper_s_theory_misses_near_the_jump():
     assert summary["zrp_worst_density"] == 0.4
     assert summary["zrp_worst_miss"] == pytest.approx(0.5766 - 0.336, abs=0.04)
     assert summary["jump_density_zero_range_theory_f0.005_low"] == pytest.approx(0.3, abs=0.011)
+    assert not any("fast_solution" in key for key in summary)
 
 
 def test_open_ends_meet_the_exact_flow():
     summary = reproduce(
-        "ant-open-ends", evaporation="0,1", entry="0.1,0.7", exit="0.3,0.7", steps=30_000
+        "ant-open-ends", evaporation="0,1", entry="0.1,0.7", exit="0.3,0.7", steps=20_000
     )
     assert max(summary["worst_flow_miss_f0"], summary["worst_flow_miss_f1"]) < 0.008
 
