@@ -9,7 +9,7 @@ demo: $(VENV)/ready
 	$(BIN)/vdear demo
 
 test: $(VENV)/ready $(VENV)/dev-tools
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 check: $(VENV)/dev-tools
 	$(BIN)/ruff check .

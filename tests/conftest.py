@@ -18,6 +18,11 @@ settings.load_profile("vdear")
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that go by the wall clock start first, so that the rest run beside them."""
+    items.sort(key=lambda item: item.get_closest_marker("xdist_group") is None)
+
+
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -65,3 +70,9 @@ def cli(capsys):
 def command():
     """The start of a command line for a process of its own."""
     return [sys.executable, "-m", "vdear"]
+
+
+@pytest.fixture
+def samples():
+    """Files as each format version stored them."""
+    return ROOT / "tests" / "samples"

@@ -20,7 +20,7 @@ PATCH_MARGIN_MM = 9.0
 GUESSED_POSITION_MARGIN_MM = 10.0
 # A lost robot's patch spreads until it is found, wherever it has been put.
 SEARCH_SPREAD_MM_S, SEARCH_AFTER_S = 400.0, 0.1
-OUTLINE_MM, OUTLINE_COLOUR = 2.5, (0, 170, 90)
+OUTLINE_MM = 2.5
 
 
 class Picture:
@@ -45,7 +45,9 @@ class Picture:
         if not fit.position_measured:
             self._patch_mm += GUESSED_POSITION_MARGIN_MM
         self._flood_mm = max(float(np.ptp(calibration.arena_mm, axis=0).min()) / 2, self._patch_mm)
-        patch, line = self._canvas.word(self._patch_colour), self._canvas.word(OUTLINE_COLOUR)
+        # Yellow is plain to the eye, yet so near white to the camera that it may cross a marker.
+        yellow = (calibration.patch_level, calibration.patch_level, calibration.patch_level // 4)
+        patch, line = self._canvas.word(self._patch_colour), self._canvas.word(yellow)
         floor_mm = floor_markers.size_mm / math.sqrt(2) + PATCH_MARGIN_MM / 2
         fixed = [(x, y, r + OUTLINE_MM, r, 0, line) for x, y, r in outlines]
         fixed += [(x, y, floor_mm, 0, 0, patch) for x, y in floor_markers.at_mm.values()]

@@ -67,7 +67,7 @@ def _paint_run(
     colours: Words,
     add: bool,
 ) -> None:
-    """Bilinear in 16.16 fixed point, written so that it compiles to vector instructions."""
+    """Bilinear, in 16.16 fixed point."""
     i32, u32 = np.int32, np.uint32
     x0, y0, step_x, step_y = i32(walk[0]), i32(walk[1]), i32(walk[2]), i32(walk[3])
     x_max, y_max, width = i32(columns * _ONE - 1), i32(rows * _ONE - 1), i32(columns)

@@ -21,6 +21,9 @@ SOFT_MM = 14.0
 PARKING_PITCH_MM = 25.0
 PARKING_ROWS = 12
 SHARE_EVERY_S, SETTLE_S = 0.3, 0.4
+# A robot can be wedged between two that are in place. A higher power of the distance then makes
+# one of those move on and give up its place.
+POWERS, STALL_S, PROGRESS_MM = (2, 4, 8, 3), 2.5, 3.0
 ROTATIONS = 12
 _MUST_BE_TAKEN_MM2 = 1e9
 
@@ -68,9 +71,9 @@ def choose_places(poses: Floats, starts: Floats, parking: Floats, rotatable: boo
     return best
 
 
-def share_out(poses: Floats, places: Floats) -> Ints:
+def share_out(poses: Floats, places: Floats, power: int = 2) -> Ints:
     """The robot for each place."""
-    robots: Ints = linear_sum_assignment(cdist(places[:, :2], poses[:, :2], "sqeuclidean"))[1]
+    robots: Ints = linear_sum_assignment(cdist(places[:, :2], poses[:, :2]) ** power)[1]
     return robots
 
 
@@ -84,8 +87,9 @@ class Arranging:
         self._places = places
         # Robots at their places must not push each other off them.
         room_mm = pdist(places[:, :2]).min(initial=math.inf) - site.least_distance_mm
-        self._going = Going(site, SPEED_MM_S, min(SOFT_MM, max(room_mm - 1.5, 0.5)))
-        self._share_s = self._moving_s = 0.0
+        self._going = Going(site, SPEED_MM_S, min(SOFT_MM, max(room_mm - 1, 1)))
+        self._share_s = self._moving_s = self._progress_s = 0.0
+        self._stalls, self._least_left_mm = 0, math.inf
 
     @property
     def underway(self) -> Ints:
@@ -94,8 +98,15 @@ class Arranging:
     def act(self, swarm: Swarm) -> None:
         if swarm.now_s >= self._share_s:
             self._share_s = swarm.now_s + SHARE_EVERY_S
-            self.robots = share_out(swarm.rest_poses, self._places)
+            self.robots = share_out(
+                swarm.rest_poses, self._places, POWERS[self._stalls % len(POWERS)]
+            )
             self._going.goals[self.robots] = self._places
+            left_mm = np.hypot(*(swarm.rest_poses - self._going.goals)[:, :2].T).sum()
+            if left_mm < self._least_left_mm - PROGRESS_MM:
+                self._least_left_mm, self._progress_s = left_mm, swarm.now_s
+            elif swarm.now_s > self._progress_s + STALL_S:
+                self._stalls, self._least_left_mm = self._stalls + 1, math.inf
         self._going.steer(swarm)
         if not self._going.all_there(swarm):
             self._moving_s = swarm.now_s

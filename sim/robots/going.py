@@ -18,6 +18,7 @@ TURN_PER_S, MAX_TURN_RAD_S = 6.0, 2.5
 DRIVE_WITHIN_RAD = 0.45
 # Within this of its least distance, a robot slides round a neighbour or along an edge.
 SLIDE_MM, SLIDE_OUTWARD = 6.0, 0.15
+TOUCH_MM = 0.3
 
 
 @lean_kernel
@@ -91,14 +92,14 @@ def _go(
             if abs(error) > math.pi / 2:
                 error, pace = wrap_angle(error + math.pi), -pace
             speed = pace * max(1 - (error / DRIVE_WITHIN_RAD) ** 2, 0.0)
-        # Stand rather than be held by the gate, which would stop the turn as well.
+        # Slow down rather than be held by the gate, which would stop the turn as well.
         cos, sin = math.cos(poses[i, 2]), math.sin(poses[i, 2])
         for k in range(discs.shape[0] + edges.shape[0]):
             nx, ny, room_mm = _away(discs, edges, i, k)
             closing = -speed * (cos * nx + sin * ny)
             if closing > 0 and room_mm < 2 * closing * tick_s:
-                speed = 0.0
-                arrived[i] |= away_mm < STRAYED_MM
+                speed *= max(room_mm - TOUCH_MM, 0.0) / (2 * closing * tick_s)
+                arrived[i] |= speed == 0 and away_mm < STRAYED_MM
         speed_mm_s[i] = speed
         turn_rad_s[i] = min(max(turn_gain * error, -MAX_TURN_RAD_S), MAX_TURN_RAD_S)
 

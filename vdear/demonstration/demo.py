@@ -14,7 +14,7 @@ from vdear.running.progress import progress_bar
 from vdear.sweeps.sweep import sweep
 
 PROTOCOL = {"evaporation_per_s": "0,0.03,0.05,1", "robots": "4:17"}
-REPEATS = 3
+REPEATS, CLUSTER_SEEDS = 3, 20
 
 
 def demo(
@@ -41,7 +41,12 @@ def demo(
         progress=progress,
     )
     clusters = reproduce(
-        "ring-cluster", seed=seed, out=folder / "cluster", workers=workers, progress=progress
+        "ring-cluster",
+        repeats=CLUSTER_SEEDS,
+        seed=seed,
+        out=folder / "cluster",
+        workers=workers,
+        progress=progress,
     ).summary
     for suffix in (".png", ".pdf"):
         Path(str(clusters["figure"])).with_suffix(suffix).rename(folder / f"cluster{suffix}")

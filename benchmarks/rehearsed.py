@@ -1,0 +1,128 @@
+"""A rehearsal in a process of its own, and plain commands against it. The tests use it too."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+VDEAR = [sys.executable, "-m", "vdear"]
+SMALL = [
+    f"--set=rig.{device}.{side}=600"
+    for device in ("camera", "projector")
+    for side in ("width", "height")
+]
+# Starts like the plain command, but with a fault that SIGUSR1 sets off.
+RIGGED = """
+import errno, io, signal, sys, time
+from sim.ring.two_speed import TwoSpeedRing
+from vdear.cli.app import main
+
+def act(*_):
+    raise RuntimeError("a bug") if fault == "exception" else time.sleep(1000)
+
+def full(path, *more, **options):
+    return real_open("/dev/full" if str(path).endswith("tracks.csv") else path, *more, **options)
+
+fault, real_open = sys.argv.pop(1), io.open
+target = (io, "open", full) if fault == "full disk" else (TwoSpeedRing, "act", act)
+signal.signal(signal.SIGUSR1, lambda *_: setattr(*target))
+main()
+"""
+
+
+def wait_for(condition, timeout_s=120):
+    deadline_s = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline_s, "waited in vain"
+        time.sleep(0.03)
+    return value
+
+
+class Rehearsal:
+    def __init__(self, folder, robots=8):
+        self.folder, self.robots = Path(folder), robots
+        self.rig = str(self.folder / "lab" / "lab.yaml")
+        self._environment = {k: v for k, v in os.environ.items() if k != "SDL_VIDEODRIVER"}
+        self._processes = []
+        options = [f"--set=robots={robots}", *SMALL, "--out=lab", "--duration-s=900", "--json"]
+        self._lab = self._start([*VDEAR, "rehearse", *options], stdin=subprocess.PIPE)
+        assert self._lab.stdout.readline(), self._lab.stderr.read()
+
+    def close(self):
+        for process in reversed(self._processes):
+            process.terminate() if process is self._lab else process.kill()
+            process.communicate()
+
+    def say(self, mishap):
+        self._lab.stdin.write(mishap + "\n")
+        self._lab.stdin.flush()
+
+    def command(self, *words):
+        process = self._start([*VDEAR, *words, "--json"])
+        out, err = process.communicate(timeout=240)
+        return process.returncode, json.loads(out or "{}"), err
+
+    def start_run(self, name, fault=None):
+        """Returns once every robot drives. They never reach a trail, so none ever has to stop."""
+        program = [sys.executable, "-c", RIGGED, fault] if fault else VDEAR
+        keys = [f"--set=robots={self.robots}", "--set=evaporation_per_s=5", "--set=speed_spread=0"]
+        keys += ["--set=rig.arrange=false", "--set=rig.patience_s=30", "--no-figures", "--json"]
+        run = self._start([*program, "run", "robot-ring", "--rig", self.rig, "--out", name, *keys])
+        wait_for(lambda: run.poll() is not None or self.all_drive())
+        assert run.poll() is None, run.stderr.read()
+        return run
+
+    def truth(self, last_ticks=None):
+        """[tick, robot, column] of truth.csv."""
+        with (self.folder / "lab" / "truth.csv").open("rb") as file:
+            size = file.seek(0, os.SEEK_END)
+            file.seek(max(size - 80 * self.robots * (last_ticks + 1), 0) if last_ticks else 0)
+            lines = file.read().split(b"\n")[1:-1]
+        rows = np.array([line.split(b",") for line in lines], float).reshape(-1, 7)
+        rows = rows[np.argmax(rows[:, 1] == 0) :] if len(rows) else rows
+        return rows[: len(rows) // self.robots * self.robots].reshape(-1, self.robots, 7)
+
+    def all_drive(self):
+        """And have done so for a third of a second."""
+        ticks = self.truth(10)[-10:]
+        return len(ticks) == 10 and ticks[..., 5:].any(axis=2).all()
+
+    def stop_time_s(self, action, except_robot=None):
+        """From the action until the last wheel is told to stop, by the lab's own log."""
+        wait_for(self.all_drive)
+        began_s = time.time()
+        action()
+
+        def stopped_at_s():
+            ticks = self.truth(60)
+            others = ticks[:, np.arange(self.robots) != except_robot]
+            still = (ticks[:, 0, 0] > began_s) & ~others[..., 5:].any(axis=(1, 2))
+            return still.any() and ticks[np.argmax(still), 0, 0]
+
+        return wait_for(stopped_at_s, 20) - began_s
+
+    def _start(self, command, stdin=subprocess.DEVNULL):
+        pipe = subprocess.PIPE
+        self._processes.append(
+            subprocess.Popen(
+                command,
+                cwd=self.folder,
+                env=self._environment,
+                stdin=stdin,
+                stdout=pipe,
+                stderr=pipe,
+                text=True,
+            )
+        )
+        return self._processes[-1]
+
+
+def kill_guardian(run):
+    for child in Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split():
+        if b"guardian" in Path(f"/proc/{child}/cmdline").read_bytes():
+            os.kill(int(child), signal.SIGKILL)

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hardware.calibration.geometry import CameraGeometry, projector_homography, transform
+from hardware.calibration.lens import LensFit, lens_from_yaml, lens_to_yaml
+from hardware.calibration.procedure import calibrate
+from hardware.calibration.record import Lens
+from hardware.calibration.studio import Studio
+from hardware.clock import VirtualClock
+from hardware.errors import DeviceError
+from hardware.mock.devices import virtual_kit
+from hardware.mock.settings import MockLab
+from hardware.mock.world import World
+from hardware.vision.settings import FloorMarkers
+from sim.errors import InputError
+from sim.ring.geometry import Ring
+
+SIZE = {"width": 800, "height": 640}
+RING_MM = Ring(520, 22).even_poses(40)[:, :2]
+
+
+def lab_of(camera=(), projector=(), robots=12):
+    lab = MockLab(camera=SIZE | dict(camera), projector=SIZE | dict(projector))
+    world = World(lab, "epuck", Ring(520, 22).even_poses(robots), 260, 0)
+    kit = virtual_kit(world, VirtualClock())
+    return world, Studio(kit.open_camera(), kit.open_projector(), kit.clock), kit.survey
+
+
+def errors_mm(world, calibration):
+    """The worst on the ring at the markers' height, for the camera and for the projector."""
+    pixels = world.scene.camera.to_pixels(RING_MM, 50)
+    if calibration.camera.mirrored:
+        pixels[:, 0] = SIZE["width"] - 1 - pixels[:, 0]
+    seen_mm = CameraGeometry(calibration.camera).to_floor(pixels, 50)
+    lit_px = transform(projector_homography(calibration.projector, 50), RING_MM)
+    lit_mm = transform(np.linalg.inv(world.scene.projector.homography(50)), lit_px)
+    return [np.hypot(*(found - RING_MM).T).max() for found in (seen_mm, lit_mm)]
+
+
+@pytest.mark.parametrize(
+    ("camera", "projector"),
+    [
+        (
+            {"tilt_deg": 20, "turn_deg": 115, "mirrored": True},
+            {"tilt_deg": 25, "turn_deg": -70, "mirrored": True},
+        ),
+        (
+            {"tilt_deg": -12, "turn_deg": 180, "distortion": -0.28},
+            {"tilt_deg": 0, "mirrored": True},
+        ),
+        ({"tilt_deg": 0, "distortion": 0, "delay_s": 0.3}, {"turn_deg": 90, "gamma": 1}),
+    ],
+)
+def test_within_a_millimetre_however_the_devices_hang(camera, projector):
+    world, studio, survey = lab_of(camera, projector)
+    calibration = calibrate(studio, survey)
+    assert max(errors_mm(world, calibration)) < 1
+    delay_s = world.lab.camera.delay_s + world.lab.projector.delay_s
+    assert delay_s <= calibration.delay_s < delay_s + 1 / 30
+    shares = (np.array(calibration.response) - calibration.response[0]) / np.ptp(
+        calibration.response
+    )
+    assert shares == pytest.approx(np.linspace(0, 1, 9) ** world.lab.projector.gamma, abs=0.02)
+
+
+def test_a_known_lens_forgives_a_wrong_height():
+    world, studio, survey = lab_of({"mirrored": True})
+    matrix, (k1, k2, _, _) = world.scene.camera._matrix, world.scene.camera._distortion
+    centre_px = (SIZE["width"] - 1 - matrix[0, 2], matrix[1, 2])
+    lens = Lens(focal_px=(matrix[0, 0],) * 2, centre_px=centre_px, distortion=(k1, k2, 0, 0, 0))
+    lens, size_px = lens_from_yaml(lens_to_yaml(LensFit(lens, (800, 640))), "lens.yaml")[:2]
+    calibration = calibrate(
+        studio, replace(survey, camera_height_mm=1000, lens=lens, lens_size_px=size_px)
+    )
+    assert errors_mm(world, calibration)[0] < 0.3
+    with pytest.raises(InputError, match="not an OpenCV file"):
+        lens_from_yaml("a: b", "lens.yaml")
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda at: at | {46: (at[46][0] - 30, at[46][1] + 30)}, "Measure their centres again"),
+        (lambda at: {k: (x, -y) for k, (x, y) in at.items()}, "mirror image"),
+        (lambda at: at | {30: (0, 0)}, r"\[30\] are not seen"),
+    ],
+)
+def test_a_wrong_survey_is_refused(change, said):
+    _, studio, survey = lab_of(robots=1)
+    with pytest.raises(DeviceError, match=said):
+        calibrate(
+            studio,
+            replace(survey, floor_markers=FloorMarkers(at_mm=change(survey.floor_markers.at_mm))),
+        )

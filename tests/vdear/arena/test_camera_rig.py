@@ -1,0 +1,118 @@
+"""Faults of the devices, on the virtual clock, where times are exact."""
+
+import numpy as np
+import pytest
+
+from hardware.calibration.recheck import what_changed
+from hardware.calibration.record import Calibration
+from hardware.calibration.studio import Studio
+from hardware.errors import DeviceError
+from hardware.graphics import pygame
+from vdear.config.setup import Draft
+from vdear.running.run import perform
+from vdear.running.trial import Trial
+from vdear.running.watch import Watch
+
+
+@pytest.fixture
+def lab(small_lab):
+    keys = {"robots": 4, "duration_s": 3, "slow_mm_s": 60, "rig.patience_s": 1.5}
+    setup = Draft.read("robot-ring", "mock").with_values(keys | small_lab).check()
+    return setup, setup.rig.open(setup.experiment.needs(0), 0, False)
+
+
+def suffer(lab, fault):
+    """Sets the fault off after 0.6 s. Returns the summary, and how soon all wheels stood."""
+    setup, rig = lab
+    times_s = []
+
+    def on_tick(share):
+        if share > 0.2 and not times_s:
+            assert rig.world.bodies.targets_mm_s.all()
+            times_s.append(rig.world.t_s)
+            fault()
+        elif len(times_s) == 1 and not rig.world.bodies.targets_mm_s.any():
+            times_s.append(rig.world.t_s)
+
+    summary = perform(setup, Trial(0, setup.rig, None, Watch(on_tick), open_rig=rig))
+    return summary, times_s[1] - times_s[0] if len(times_s) == 2 else None
+
+
+@pytest.mark.parametrize("fault", ["frozen", "silent"])
+def test_wheels_stop_within_half_a_second_of_losing_the_camera(lab, fault, monkeypatch):
+    camera = lab[1]._camera
+    grab = camera.grab
+
+    def broken(timeout_s):
+        while fault == "silent" and grab(timeout_s):
+            timeout_s -= 1 / camera.fps
+        return (
+            None
+            if fault == "silent"
+            else (frame := grab(timeout_s)) and frame._replace(repeated=True)
+        )
+
+    summary, stop_s = suffer(lab, lambda: monkeypatch.setattr(camera, "grab", broken))
+    assert stop_s < 0.5
+    assert "camera sends no new frames" in summary["fault"]
+
+
+def test_a_hidden_projection_pauses_the_trial(lab, monkeypatch):
+    summary, stop_s = suffer(
+        lab, lambda: monkeypatch.setattr(lab[1]._projector, "attend", lambda: False)
+    )
+    assert stop_s < 0.2
+    assert "projection is hidden" in summary["fault"]
+
+
+def test_a_camera_that_is_knocked_ends_the_run_and_fails_the_next_check(lab, monkeypatch):
+    rig, film = lab[1], lab[1].world.film
+    calibration = Calibration.model_validate(rig.description()["calibration"])
+    survey = rig._kit.survey
+
+    def change():
+        studio = Studio(rig._camera, rig._projector, rig._clock, calibration.delay_s)
+        return what_changed(studio, calibration, survey.markers, survey.floor_markers)
+
+    assert change() is None
+    summary, _ = suffer(
+        lab, lambda: monkeypatch.setattr(rig.world, "film", lambda: np.roll(film(), 6, 1))
+    )
+    assert "camera has moved" in summary["fault"]
+    assert "camera has moved" in change()
+    monkeypatch.setattr(rig.world, "film", lambda: film()[:400])
+    assert "camera's resolution has changed from 560×560 to 560×400" in change()
+    monkeypatch.setattr(rig.world, "film", film)
+    project = rig.world.project
+    monkeypatch.setattr(
+        rig.world, "project", lambda t_s, pixels: project(t_s, np.roll(pixels, 5, 0))
+    )
+    assert "projector or the camera has moved" in change()
+    rig._projector.surface = pygame.Surface((600, 560), depth=32)
+    assert "projector's resolution has changed" in change()
+
+
+def test_a_robot_that_will_not_move_is_named(lab):
+    lab[1].world.bodies.gains[2] = 0
+    summary = perform(lab[0], Trial(0, lab[0].rig, open_rig=lab[1]))
+    assert "Robots [2] do not move" in summary["fault"]
+
+
+def test_nothing_starts_until_every_robot_answers_is_charged_and_is_seen_once(lab, monkeypatch):
+    rig, world = lab[1], lab[1].world
+    with monkeypatch.context() as patch:
+        patch.setattr(world.ports[1], "receive", lambda *_: b"")
+        with pytest.raises(DeviceError, match="robot 1 does not answer"):
+            rig.begin()
+    world.ports[3].battery[0] = 0.02
+    with pytest.raises(DeviceError, match="battery is low in robot 3"):
+        rig.begin()
+    world.ports[3].battery[0] = 1
+    rig._pass(0.5)
+    world.scene._patterns[2] = world.scene._patterns[0]
+    with pytest.raises(DeviceError, match=r"Markers \[0\] are each in view twice"):
+        rig.begin()
+    world.scene._patterns[2] = 1
+    with pytest.raises(DeviceError, match=r"robots \[2\] are not seen"):
+        rig.begin()
+    assert not world.bodies.wheels_mm_s.any()

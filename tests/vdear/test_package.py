@@ -1,0 +1,99 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import vdear
+from benchmarks.rehearsed import wait_for
+from vdear.config.shipped import shipped
+
+
+def python(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+
+
+@pytest.mark.parametrize(
+    ("words", "unwanted"),
+    [("--help", "numba"), ("run robot-ring --set duration_s=1 --no-figures", "cv2 pygame")],
+)
+def test_commands_import_only_what_they_need(words, unwanted):
+    blocked = f"import sys; sys.modules.update(dict.fromkeys({unwanted.split()}))"
+    finished = python(f"{blocked}; from vdear.cli.app import main; main({words.split()})")
+    assert finished.returncode == 0, finished.stderr
+
+
+def test_a_missing_libgl_names_its_fix():
+    finished = python(
+        "import sys; sys.modules['cv2'] = None; "
+        "from vdear.cli.app import main; main(['track', 'a.png'])"
+    )
+    assert (finished.returncode, "opencv-python-headless" in finished.stderr) == (2, True)
+
+
+def test_a_user_s_own_sim_py_is_named(tmp_path):
+    (tmp_path / "sim.py").touch()
+    assert "sim.py hides vdear's own package" in python("import vdear").stderr
+
+
+def test_kernels_work_with_nowhere_to_cache_them():
+    code = "from sim.jit import kernel; print(kernel(lambda x: 2 * x)(21))"
+    assert python(code).stdout == "42\n"
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(vdear, name)) for name in vdear.__all__)
+
+
+def test_every_shipped_file_can_be_copied_and_none_is_overwritten():
+    for name in shipped("experiments", "rigs", "figures"):
+        assert vdear.init(name).stat().st_size
+    with pytest.raises(vdear.InputError, match="exists already"):
+        vdear.init("mock")
+
+
+def test_a_record_is_whole_and_is_never_overwritten(cli, tmp_path):
+    summary = cli("run robot-ring --set duration_s=2 --seed 7 --out r --json").summary
+    record = vdear.load("r")
+    assert record.summary | {"folder": "r"} == summary
+    assert (record.header["format_version"], record.seed, record.experiment["duration_s"]) == (
+        1,
+        7,
+        2,
+    )
+    assert ",".join(record.tracks) == "t_s,robot,x_mm,y_mm,heading_rad,pheromone,command_mm_s,seen"
+    assert record.table("ticks")["control_ms"].min() > 0
+    assert {"events.jsonl", "space_time.png"} < {path.name for path in (tmp_path / "r").iterdir()}
+    assert "never overwritten" in cli("run robot-ring --out r").err
+
+
+def test_ctrl_c_leaves_a_record_that_opens(command, tmp_path):
+    words = ["run", "robot-ring", "--set=duration_s=1e6", "--out=r", "--json"]
+    with subprocess.Popen(
+        [*command, *words], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
+        wait_for((tmp_path / "r/tracks.csv").exists)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate(timeout=60)[0])
+    record = vdear.load("r")
+    assert (process.returncode, printed["status"], record.status) == (
+        130,
+        "interrupted",
+        "interrupted",
+    )
+    assert record.tracks["t_s"][-1] == record.summary["elapsed_s"]
+
+
+def test_the_demo_draws_its_figures_and_finds_the_jump(cli, monkeypatch, tmp_path):
+    from vdear.demonstration import camera_frame, demo
+
+    monkeypatch.setattr(demo, "PROTOCOL", {"evaporation_per_s": "0.03", "robots": "4,5,8"})
+    monkeypatch.setattr(demo, "CLUSTER_SEEDS", 2)
+    monkeypatch.setitem(camera_frame.KEYS, "duration_s", 0.5)
+    finished = cli("demo --out d --workers 1")
+    assert "speed jumps at" in finished.out
+    summary = json.loads((tmp_path / "d/summary.json").read_text())
+    assert 4 / 22 < summary["jump_density_robots_sim_f0.03"] < 5 / 22
+    for name in ("robots_vs_model.png", "cluster.png", "mock_camera.png"):
+        assert (tmp_path / "d" / name).stat().st_size > 20_000
