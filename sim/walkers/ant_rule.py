@@ -29,6 +29,17 @@ class AntRule(NamedTuple):
     marking_fade_per_s: tuple[float, float]
 
 
+class Nest(NamedTuple):
+    x_mm: float
+    y_mm: float
+    radius_mm: float
+
+
+@kernel
+def in_nest(nest: Nest, x_mm: float, y_mm: float) -> bool:
+    return (x_mm - nest.x_mm) ** 2 + (y_mm - nest.y_mm) ** 2 <= nest.radius_mm**2
+
+
 @kernel
 def marking_rate(rule: AntRule, task: int, since_s: float) -> float:
     """q·exp(−β·t), where t is the time since the nest or the food."""

@@ -1,7 +1,6 @@
 """A colony of ants that forages from one nest, on a floor with periodic edges."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +8,10 @@ from sim.arrays import Bools, Floats, Ints
 from sim.field.field import Field
 from sim.field.grid import Grid
 from sim.jit import kernel
-from sim.walkers.ant_rule import CARRYING, SEARCHING, AntRule, marking_rate, sense, steer
+from sim.walkers.ant_rule import CARRYING, SEARCHING, AntRule, Nest, in_nest, marking_rate, sense, steer
 
 # An ant's marking is given as a level averaged over this area.
 MARKED_MM2 = 100.0
-
-
-class Nest(NamedTuple):
-    x_mm: float
-    y_mm: float
-    radius_mm: float
 
 
 def cells_near(
@@ -60,7 +53,7 @@ def _move(
         heading, task = poses[i, 2], tasks[i]
         row = min(int((y_mm - bottom_mm) / cell_mm), rows - 1)
         column = min(int((x_mm - left_mm) / cell_mm), columns - 1)
-        if (x_mm - nest.x_mm) ** 2 + (y_mm - nest.y_mm) ** 2 <= nest.radius_mm**2:
+        if in_nest(nest, x_mm, y_mm):
             since_s[i] = 0.0
             if task == CARRYING:
                 task, heading = SEARCHING, heading + math.pi

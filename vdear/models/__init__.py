@@ -15,6 +15,7 @@ MODELS = {
     "floor-field": "vdear.models.floor_field.experiment:FloorFieldExperiment",
     "pedestrian-trails": "vdear.models.walkers.pedestrian_trails:PedestrianTrails",
     "ant-foraging": "vdear.models.walkers.ant_foraging:AntForaging",
+    "robot-foraging": "vdear.models.robot_foraging.experiment:RobotForaging",
 }
 
 

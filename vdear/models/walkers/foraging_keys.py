@@ -7,8 +7,7 @@ import pydantic
 
 from hardware.settings import Count, NonNegative, Number, Positive, Settings
 from sim.field.field import Channel
-from sim.walkers.ant_rule import AntRule
-from sim.walkers.colony import Nest
+from sim.walkers.ant_rule import AntRule, Nest
 from vdear.models.base import Experiment
 
 Coordinate = Annotated[Number, pydantic.Field(ge=-1e7, le=1e7)]

@@ -1,0 +1,1 @@
+"""Robots that forage by the ants' rule."""

@@ -1,0 +1,191 @@
+"""The keys of `robot-foraging`, their checks, and its behaviour and measures."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+import pydantic
+
+from hardware.settings import Count, Positive, SettingError
+from sim.arrays import Floats
+from sim.field.field import Field
+from sim.field.grid import Grid
+from sim.foraging_robots.errands import Errands
+from sim.foraging_robots.foragers import Foragers
+from sim.foraging_robots.standstill import Standstill
+from sim.ring.two_speed import MAX_LEVEL
+from sim.robots.chassis import Chassis
+from sim.robots.swarm import Behaviour
+from sim.seeds import stream
+from sim.walkers.ant_rule import CARRYING
+from vdear.arena.experiment import RobotExperiment
+from vdear.arena.rigs.base import Needs
+from vdear.models.walkers.foraging_keys import FoodSource, ForagingKeys, Length, Level, Rate, Spot
+from vdear.records.files import Summary
+from vdear.view.scene import Landmark
+
+if TYPE_CHECKING:
+    from vdear.records.run import Run
+
+START_SPACING_MM = 105.0
+MAX_CELLS_ACROSS = 4000
+
+
+class RobotForaging(RobotExperiment, ForagingKeys):
+    """Robots carry food to a projected nest, by the ants' rule."""
+
+    model: Literal["robot-foraging"]
+    robots: Count = 6
+    """How many robots take part."""
+    duration_s: Positive = 300
+    """The length of the trial."""
+    arena_radius_mm: Annotated[Positive, pydantic.Field(ge=100, le=50_000)] = 380
+    """The robots' centres stay within this distance of the origin."""
+    nest_mm: Spot = (-220, 0)
+    """The centre of the nest. Robots start round it."""
+    nest_radius_mm: Length = 50
+    """A robot unloads when its centre is this near."""
+    food: list[FoodSource] = [FoodSource(at_mm=(220, 0), radius_mm=50)]
+    """Discs. A robot loads when its centre is on one that is not yet empty."""
+    speed_mm_s: Length = 80
+    """The speed of a robot whose way is free."""
+
+    antenna_mm: Length = 100
+    """Δr, the radius of the sector that a robot senses, from its centre."""
+    sensitivity: Rate = 1
+    """s, how strongly a pheromone's gradient steers. At 0 the pheromones are ignored."""
+    reference_level: Level = 2
+    """G_ref, in grey levels. Much fainter pheromone goes unnoticed."""
+    persistence_mm: Length = 100
+    """The last direction outweighs a unit pull over this distance."""
+    noise_rad: Rate = 0.2
+    """The standard deviation of the random turning that one second adds up to."""
+    noise_growth_rad_s: Rate = 0.005
+    """How fast noise_rad grows while a searcher finds nothing."""
+
+    nest_marking_per_s: Rate = 100
+    """q₀, the grey levels a second laid on leaving the nest at full speed. The cap is 255."""
+    food_marking_per_s: Rate = 100
+    """q₁, the same on leaving the food."""
+    nest_marking_fade_per_s: Rate = 0.2
+    """β₀. A searcher lays q₀·exp(−β₀·t), where t is the time since the nest."""
+    food_marking_fade_per_s: Rate = 0.2
+    """β₁, the same for the time since the food."""
+    nest_evaporation_per_s: Rate = 0.03
+    """1/T₀, the rate at which the searchers' pheromone vanishes from the floor."""
+    food_evaporation_per_s: Rate = 0.03
+    """1/T₁, the same for the carriers' pheromone."""
+    deposit_radius_mm: Length = 35
+    """The radius of the disc that a robot marks."""
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        if math.hypot(*self.nest_mm) > self.arena_radius_mm:
+            raise SettingError("nest_mm", "it is out of reach. Move it, or raise arena_radius_mm.")
+        for source in self.food:
+            where = f"the disc at {list(source.at_mm)}"
+            if math.hypot(*source.at_mm) > self.arena_radius_mm:
+                raise SettingError(
+                    "food", f"{where} is out of reach. Move it, or raise arena_radius_mm."
+                )
+            if math.dist(source.at_mm, self.nest_mm) <= source.radius_mm + self.nest_radius_mm:
+                raise SettingError("food", f"{where} touches the nest. Move them apart.")
+        if self.cell_mm > (coarsest_mm := min(self.deposit_radius_mm, self.antenna_mm) / 2):
+            raise SettingError(
+                "cell_mm",
+                f"that is too coarse for the deposit or the antennae. Use at most {coarsest_mm:g}.",
+            )
+        if self.grid.columns > MAX_CELLS_ACROSS:
+            raise SettingError(
+                "cell_mm",
+                f"the field would be over {MAX_CELLS_ACROSS} cells across. Use larger cells.",
+            )
+        if self.robots > (room := len(self._start_places_mm())):
+            raise SettingError(
+                "robots",
+                f"this arena has starting places for {room}. Use fewer, or raise arena_radius_mm.",
+            )
+        return self
+
+    @property
+    def grid(self) -> Grid:
+        side_mm = 2 * (self.arena_radius_mm + self.deposit_radius_mm)
+        return Grid.centred(side_mm, side_mm, self.cell_mm)
+
+    def errands(self) -> Errands:
+        discs = np.array([(*one.at_mm, one.radius_mm) for one in self.food]).reshape(-1, 3)
+        portions = np.array([one.portions for one in self.food], np.int64)
+        return Errands(self.robots, self.nest, discs, portions)
+
+    def needs(self, seed: int) -> Needs:
+        headings_rad = stream(seed, "headings").uniform(-math.pi, math.pi, self.robots)
+        poses = np.column_stack([self._start_places_mm()[: self.robots], headings_rad])
+        return Needs(poses, self.arena_radius_mm)
+
+    def check_bodies(self, chassis: Sequence[Chassis]) -> None:
+        if (body_mm := max(body.diameter_mm for body in chassis)) >= START_SPACING_MM:
+            raise SettingError(
+                "robots",
+                f"bodies of {body_mm:g} mm are too large to start {START_SPACING_MM:g} mm apart.",
+            )
+        if self.speed_mm_s > (top_mm_s := min(body.max_speed_mm_s for body in chassis)):
+            raise SettingError(
+                "speed_mm_s", f"these robots cannot go that fast. Use at most {int(top_mm_s)}."
+            )
+
+    def behaviour(self, seed: int) -> Behaviour:
+        return Foragers(
+            Field(self.grid, self.channels(MAX_LEVEL)),
+            self.errands(),
+            self.rule,
+            self.needs(seed).start_poses[:, 2],
+            speed_mm_s=self.speed_mm_s,
+            deposit_radius_mm=self.deposit_radius_mm,
+            rim_mm=self.arena_radius_mm,
+            rng=stream(seed, "foragers"),
+        )
+
+    def meter(self, behaviour: Behaviour) -> "ForagingMeter":
+        return ForagingMeter(self.errands())
+
+    def landmarks(self) -> list[Landmark]:
+        food = [Landmark(*one.at_mm, one.radius_mm, "food") for one in self.food]
+        return [Landmark(*self.nest, "nest"), *food]
+
+    def draw(self, run: "Run") -> None:
+        from vdear.models.robot_foraging.figures import draw_run
+
+        draw_run(self, run)
+
+    def _start_places_mm(self) -> Floats:
+        """A triangular lattice about the nest, nearest first, in the arena and off the food."""
+        reach = math.ceil(2.4 * self.arena_radius_mm / START_SPACING_MM)
+        along, up = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+        order = np.argsort(along**2 + along * up + up**2, kind="stable")
+        lattice = np.column_stack([along + up / 2, up * math.sqrt(3) / 2])[order]
+        places_mm: Floats = START_SPACING_MM * lattice + self.nest_mm
+        free = np.hypot(*places_mm.T) <= self.arena_radius_mm
+        for source in self.food:
+            free &= np.hypot(*(places_mm - source.at_mm).T) > source.radius_mm
+        return places_mm[free]
+
+
+class ForagingMeter:
+    """Keeps its own account, from the tracks alone."""
+
+    def __init__(self, errands: Errands) -> None:
+        self._errands, self._standstill = errands, Standstill(len(errands.tasks))
+
+    def add(self, t_s: Floats, poses: Floats) -> None:
+        self._standstill.add(t_s, poses)
+        for frame in poses:
+            self._errands.visit(frame)
+
+    def summary(self) -> Summary:
+        return {
+            "delivered": self._errands.delivered,
+            "carrying": int(np.sum(self._errands.tasks == CARRYING)),
+            "food_left": int(self._errands.portions.sum()),
+            "longest_standstill_s": self._standstill.longest_s,
+        }

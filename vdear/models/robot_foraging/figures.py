@@ -1,0 +1,52 @@
+"""Foraging robots' tracks and deliveries."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from sim.arrays import Floats, Ints
+from sim.walkers.ant_rule import CARRYING, SEARCHING
+from vdear.models.robot_foraging.experiment import RobotForaging
+from vdear.plots import COLOURS, GREY, PAGE_IN, figure
+from vdear.records.run import Run
+
+
+def history(keys: RobotForaging, run: Run) -> tuple[Floats, Floats, Ints, Ints]:
+    """For each tick of the tracks: its time, the places, the tasks, and the deliveries so far."""
+    tracks, errands = run.tracks, keys.errands()
+    places_mm = np.column_stack([tracks["x_mm"], tracks["y_mm"]]).reshape(-1, keys.robots, 2)
+    tasks, delivered = np.zeros(places_mm.shape[:2], np.int64), np.zeros(len(places_mm), np.int64)
+    for tick, frame in enumerate(places_mm):
+        errands.visit(frame)
+        tasks[tick], delivered[tick] = errands.tasks, errands.delivered
+    return tracks["t_s"][:: keys.robots], places_mm, tasks, delivered
+
+
+def plot_tracks(axes: Axes, keys: RobotForaging, run: Run) -> None:
+    """The second half of the trial, in the colour of the pheromone that each robot lays."""
+    _, places_mm, tasks, _ = history(keys, run)
+    half = len(tasks) // 2
+    for task, label in ((SEARCHING, "searching"), (CARRYING, "with food")):
+        shown_mm = np.where(tasks[half:, :, None] == task, places_mm[half:], np.nan)
+        axes.plot(shown_mm[..., 0], shown_mm[..., 1], color=COLOURS[task], lw=0.5, alpha=0.6)
+        axes.plot([], [], color=COLOURS[task], label=label)
+    for x_mm, y_mm, radius_mm, label in keys.landmarks():
+        axes.add_patch(Circle((x_mm, y_mm), radius_mm, fc="w", ec="k", lw=0.6, alpha=0.8, zorder=3))
+        axes.text(x_mm, y_mm, label, ha="center", va="center", size=6.5)
+    axes.add_patch(Circle((0, 0), keys.arena_radius_mm, fill=False, color=GREY, linewidth=0.6))
+    axes.set(xlabel="x (mm)", ylabel="y (mm)", aspect="equal")
+
+
+def draw_run(keys: RobotForaging, run: Run) -> None:
+    if "delivered" not in run.summary:
+        return
+    with figure(run.folder / "foraging.png", PAGE_IN, 3.5) as drawn:
+        tracks, deliveries = drawn.subplots(1, 2)
+        plot_tracks(tracks, keys, run)
+        tracks.set_title("Tracks in the second half")
+        drawn.legend(loc="outside lower left", ncols=2)
+        t_s, *_, delivered = history(keys, run)
+        deliveries.plot(t_s, delivered)
+        deliveries.set(xlabel="time (s)", ylabel="food delivered")
+        deliveries.set_title(f"{keys.robots} robots, {run.summary['delivered']} delivered")
+        deliveries.margins(x=0)
