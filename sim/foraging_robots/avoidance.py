@@ -3,7 +3,7 @@
 import math
 
 from sim.arrays import Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots.kinematics import wrap_angle
 
 DIRECTIONS = 24
@@ -16,7 +16,7 @@ LOOK_AHEAD_S, BRAKING_S, TURNING_S = 0.8, 0.3, 0.2
 MAX_TURN_RAD_S = 3.0
 
 
-@kernel
+@lean_kernel
 def _free_mm(poses: Floats, i: int, direction: float, apart_mm: float, rim_mm: float) -> float:
     """How far robot i could go. Moving away from something that is too near is always free."""
     x_mm, y_mm = poses[i, 0], poses[i, 1]
@@ -31,7 +31,7 @@ def _free_mm(poses: Floats, i: int, direction: float, apart_mm: float, rim_mm: f
     return max(free_mm, 0.0)
 
 
-@kernel
+@lean_kernel
 def drive_clear(
     poses: Floats,
     wanted_rad: Floats,

@@ -3,12 +3,11 @@
 import numpy as np
 
 from sim.arrays import Floats, Ints
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.walkers.ant_rule import CARRYING, SEARCHING, Nest, in_nest
 
 
-
-@kernel
+@lean_kernel
 def _visit(poses: Floats, nest: Nest, sources: Floats, portions: Ints, tasks: Ints) -> int:
     delivered = 0
     for i in range(poses.shape[0]):

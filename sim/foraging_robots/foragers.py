@@ -8,7 +8,7 @@ from sim.arrays import Bools, Floats, Ints
 from sim.field.field import Field
 from sim.foraging_robots.avoidance import drive_clear
 from sim.foraging_robots.errands import Errands
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.robots.swarm import Swarm
 from sim.walkers.ant_rule import AntRule, Nest, in_nest, marking_rate, sense, steer
 
@@ -20,7 +20,7 @@ PATIENCE_S, RETREAT_S = 1.5, 3.0
 SINCE, BEHIND, RETREAT = range(3)
 
 
-@kernel
+@lean_kernel
 def _think(
     poses: Floats,
     shares: Floats,
@@ -116,7 +116,7 @@ class Foragers:
             swarm.rest_poses,
             self._course_rad,
             self._speed_mm_s,
-            getattr(swarm, "least_distance_mm", 71.5),
+            swarm.least_distance_mm,
             self._rim_mm,
             swarm.tick_s,
             swarm.speed_mm_s,

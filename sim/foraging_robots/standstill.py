@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from sim.arrays import Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 NOWHERE_MM = 35.0
 
 
-@kernel
+@lean_kernel
 def _longest_s(t_s: Floats, poses: Floats, anchors: Floats) -> float:
     """`anchors` has a row (x_mm, y_mm, t_s) for the spot where each robot last got somewhere."""
     longest_s = 0.0

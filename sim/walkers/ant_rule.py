@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sim.arrays import Bools, Floats
 from sim.field.sampling import sample_at
-from sim.jit import kernel
+from sim.jit import lean_kernel
 
 # An ant's task is also the marking that it lays. It follows the other one.
 SEARCHING, CARRYING = 0, 1
@@ -35,18 +35,18 @@ class Nest(NamedTuple):
     radius_mm: float
 
 
-@kernel
+@lean_kernel
 def in_nest(nest: Nest, x_mm: float, y_mm: float) -> bool:
     return (x_mm - nest.x_mm) ** 2 + (y_mm - nest.y_mm) ** 2 <= nest.radius_mm**2
 
 
-@kernel
+@lean_kernel
 def marking_rate(rule: AntRule, task: int, since_s: float) -> float:
     """q·exp(−β·t), where t is the time since the nest or the food."""
     return rule.marking_rate[task] * math.exp(-rule.marking_fade_per_s[task] * since_s)
 
 
-@kernel
+@lean_kernel
 def sense(
     rule: AntRule,
     level: Floats,
@@ -91,7 +91,7 @@ def sense(
     return mean, forwards / area_per_reach_mm, leftwards / area_per_reach_mm
 
 
-@kernel
+@lean_kernel
 def steer(
     rule: AntRule,
     sensed: tuple[float, float, float],

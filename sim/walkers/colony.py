@@ -7,8 +7,17 @@ import numpy as np
 from sim.arrays import Bools, Floats, Ints
 from sim.field.field import Field
 from sim.field.grid import Grid
-from sim.jit import kernel
-from sim.walkers.ant_rule import CARRYING, SEARCHING, AntRule, Nest, in_nest, marking_rate, sense, steer
+from sim.jit import lean_kernel
+from sim.walkers.ant_rule import (
+    CARRYING,
+    SEARCHING,
+    AntRule,
+    Nest,
+    in_nest,
+    marking_rate,
+    sense,
+    steer,
+)
 
 # An ant's marking is given as a level averaged over this area.
 MARKED_MM2 = 100.0
@@ -25,7 +34,7 @@ def cells_near(
     return near
 
 
-@kernel
+@lean_kernel
 def _move(
     poses: Floats,
     tasks: Ints,

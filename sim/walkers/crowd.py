@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Bools, Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.walkers import walking
 from sim.walkers.lawn import Lawn
 from sim.walkers.routes import Routes
@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
     density_per_mm2: Floats
 
 
-@kernel
+@lean_kernel
 def _advance(
     people: Floats,
     steps: int,

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from sim.arrays import Bools, Floats
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.walkers import walking
 from sim.walkers.crowd import Outcome
 from sim.walkers.lawn import Lawn
@@ -24,7 +24,7 @@ SLOWEST_PACE = 0.1
 LEAST_MIXING = 0.05
 
 
-@kernel
+@lean_kernel
 def _trace(
     people: Floats,
     gait: Gait,

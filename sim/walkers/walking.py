@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.arrays import Bools, Floats
 from sim.field.sampling import stencil
-from sim.jit import kernel
+from sim.jit import lean_kernel
 from sim.walkers.routes import IN_SIGHT, Routes
 
 # A person's row. EFFORT is how far one would have come at the wanted speed.
@@ -30,7 +30,7 @@ class Gait(NamedTuple):
     patience: float = 3.0
 
 
-@kernel
+@lean_kernel
 def set_out(person: Floats, routes: Routes, route: int, along_from: float, along_to: float) -> None:
     """Start a trip, at rest. The two shares, each from [0, 1), pick its entries."""
     first_from, count_from, first_to, count_to = routes.spans[route]
@@ -41,13 +41,13 @@ def set_out(person: Floats, routes: Routes, route: int, along_from: float, along
     person[STATE] = WALKING
 
 
-@kernel
+@lean_kernel
 def _unit(x: float, y: float) -> tuple[float, float]:
     length = math.sqrt(x * x + y * y)
     return (x / length, y / length) if length > 0 else (0.0, 0.0)
 
 
-@kernel
+@lean_kernel
 def orient(
     to_x: float, to_y: float, pull_x: float, pull_y: float, pull_backwards: bool
 ) -> tuple[float, float]:
@@ -59,7 +59,7 @@ def orient(
     return _unit(to_x * (1 - backwards) + pull_x, to_y * (1 - backwards) + pull_y)
 
 
-@kernel
+@lean_kernel
 def _is_clear(floor: Bools, x: float, y: float, move_x: float, move_y: float) -> bool:
     """Whether a move stays on the lawn and off obstacles. Lengths are in cells from its corner."""
     rows, columns = floor.shape
@@ -75,7 +75,7 @@ def _is_clear(floor: Bools, x: float, y: float, move_x: float, move_y: float) ->
     return True
 
 
-@kernel
+@lean_kernel
 def _way_past(
     floor: Bools, x: float, y: float, to_x: float, to_y: float, stride: float
 ) -> tuple[float, float]:
@@ -88,7 +88,7 @@ def _way_past(
     return 0.0, 0.0
 
 
-@kernel
+@lean_kernel
 def step(
     people: Floats,
     gait: Gait,

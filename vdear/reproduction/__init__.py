@@ -5,4 +5,5 @@ FAMILIES = {
     "ant-trail": "vdear.models.ant_trail.paper",
     "floor-field": "vdear.models.floor_field.paper",
     "walkers": "vdear.models.walkers.paper",
+    "robot-foraging": "vdear.models.robot_foraging.figures",
 }

@@ -51,7 +51,7 @@ class RobotForaging(RobotExperiment, ForagingKeys):
     speed_mm_s: Length = 80
     """The speed of a robot whose way is free."""
 
-    antenna_mm: Length = 100
+    antenna_mm: Length = 150
     """Δr, the radius of the sector that a robot senses, from its centre."""
     sensitivity: Rate = 1
     """s, how strongly a pheromone's gradient steers. At 0 the pheromones are ignored."""
@@ -68,9 +68,9 @@ class RobotForaging(RobotExperiment, ForagingKeys):
     """q₀, the grey levels a second laid on leaving the nest at full speed. The cap is 255."""
     food_marking_per_s: Rate = 100
     """q₁, the same on leaving the food."""
-    nest_marking_fade_per_s: Rate = 0.2
+    nest_marking_fade_per_s: Rate = 0.3
     """β₀. A searcher lays q₀·exp(−β₀·t), where t is the time since the nest."""
-    food_marking_fade_per_s: Rate = 0.2
+    food_marking_fade_per_s: Rate = 0.3
     """β₁, the same for the time since the food."""
     nest_evaporation_per_s: Rate = 0.03
     """1/T₀, the rate at which the searchers' pheromone vanishes from the floor."""
@@ -124,11 +124,6 @@ class RobotForaging(RobotExperiment, ForagingKeys):
         return Needs(poses, self.arena_radius_mm)
 
     def check_bodies(self, chassis: Sequence[Chassis]) -> None:
-        if (body_mm := max(body.diameter_mm for body in chassis)) >= START_SPACING_MM:
-            raise SettingError(
-                "robots",
-                f"bodies of {body_mm:g} mm are too large to start {START_SPACING_MM:g} mm apart.",
-            )
         if self.speed_mm_s > (top_mm_s := min(body.max_speed_mm_s for body in chassis)):
             raise SettingError(
                 "speed_mm_s", f"these robots cannot go that fast. Use at most {int(top_mm_s)}."
@@ -168,7 +163,7 @@ class RobotForaging(RobotExperiment, ForagingKeys):
         free = np.hypot(*places_mm.T) <= self.arena_radius_mm
         for source in self.food:
             free &= np.hypot(*(places_mm - source.at_mm).T) > source.radius_mm
-        return places_mm[free]
+        return places_mm.compress(free, axis=0)
 
 
 class ForagingMeter:

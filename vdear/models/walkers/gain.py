@@ -8,6 +8,7 @@ from scipy import stats
 
 from sim.errors import InputError
 from sim.measures.statistics import estimate
+from vdear.plots import GREY
 from vdear.records.files import Summary
 from vdear.records.sweep import Sweep
 
@@ -26,7 +27,7 @@ def plot_gain(axes: Axes, sweep: Sweep) -> Summary:
     for place, (name, delivered) in enumerate(groups.items()):
         mean, error = estimate(delivered)
         half_width = error * stats.t.ppf(0.975, len(delivered) - 1)
-        axes.plot(place + np.linspace(-0.25, 0.1, len(delivered)), delivered, "o", alpha=0.6)
+        axes.plot(place + np.linspace(-0.25, 0.1, len(delivered)), delivered, "o", color=GREY)
         axes.errorbar(place + 0.22, mean, half_width, fmt="s", color="k")
         summary |= {f"delivered_{name}": mean, f"delivered_{name}_ci95": half_width}
     labels = [f"{name}\n({len(delivered)} seeds)" for name, delivered in groups.items()]

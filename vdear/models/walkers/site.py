@@ -21,6 +21,7 @@ from vdear.models.walkers.trail_keys import TrailKeys
 MARGIN_SHARE = 0.15
 PATH_SHARE = 0.25
 MAX_CELLS, MAX_ENTRIES, MAX_WAYPOINTS = 4 * 10**6, 2000, 2 * 10**8
+# A trip is at least this many cells long, and this many times any blur.
 LEAST_TRIP_CELLS = 3
 
 
@@ -35,7 +36,7 @@ class Site:
             raise SettingError("places", "they are all at one spot. Move them apart.")
         self.grid = self._grid()
         self.obstacles = covered(keys.obstacles, self.grid)
-        self._check_places()
+        self._check_blur(self._check_places())
         speed_mm_s = keys.speed_m_s * MM_PER_M
         self.gait = Gait(
             speed_mm_s,
@@ -94,7 +95,24 @@ class Site:
         x_mm, y_mm = ((low_mm + high_mm - counts * cell_mm) / 2).tolist()
         return Grid(x_mm, y_mm, cell_mm, int(counts[0]), int(counts[1]))
 
-    def _check_places(self) -> None:
+    def _check_blur(self, shortest_mm: float) -> None:
+        """A trip must be longer than the distances over which it is blurred."""
+        keys = self._keys
+        blurs_m = {
+            "footprint_m": keys.footprint,
+            "relaxation_s": keys.relaxation_s * keys.speed_m_s,
+            "diffusion_m2_s": keys.diffusion_m2_s / keys.speed_m_s,
+        }
+        for key, blur_m in blurs_m.items():
+            if LEAST_TRIP_CELLS * blur_m * MM_PER_M > shortest_mm:
+                raise SettingError(
+                    key,
+                    f"that blurs a walk over {blur_m:.3g} m, which is too much for a trip of "
+                    f"{shortest_mm / MM_PER_M:.3g} m. Lower it.",
+                )
+
+    def _check_places(self) -> float:
+        """Returns the least distance between the two ends of a trip, in mm."""
         names, floor = list(self._keys.places), ~self.obstacles
         entries = [entries_of(place, self.grid, floor) for place in self.places_mm]
         for name, entries_mm in zip(names, entries, strict=True):
@@ -108,8 +126,10 @@ class Site:
                 "places", f"{count} entries are too many here. Use fewer edges or a larger cell_m."
             )
         regions = ndimage.label(floor)[0].ravel()
+        shortest_mm = math.inf
         for a, b, _ in self._pairs:
             apart_mm = np.linalg.norm(entries[a] - entries[b][:, None], axis=2).min()
+            shortest_mm = min(shortest_mm, apart_mm)
             if apart_mm < LEAST_TRIP_CELLS * self.grid.cell_mm:
                 raise SettingError(
                     "places",
@@ -122,3 +142,4 @@ class Site:
                     f"they cut {names[a]} off from {names[b]}, wholly or in part. Leave a gap of "
                     f"at least two cells ({2 * self._keys.cell:.3g} m), or move the places.",
                 )
+        return shortest_mm

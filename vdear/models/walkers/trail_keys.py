@@ -16,6 +16,7 @@ DURABILITIES_IN_RUN, CROSSINGS_IN_RUN = 50, 100
 # Wide enough for any lawn, and narrow enough that no product of them overflows.
 Size = Annotated[Positive, pydantic.Field(ge=1e-9, le=1e9)]
 Amount = Annotated[NonNegative, pydantic.Field(le=1e9)]
+Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
 Factor = Annotated[Positive, pydantic.Field(ge=0.01, le=100)]
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class TrailKeys(_WithLambda):
     footprint_m: Size | None = None
     """The width that one walker wears. By default a 70th of the span of the places."""
 
-    lawn_m: tuple[Number, Number, Number, Number] | None = None
+    lawn_m: tuple[Edge, Edge, Edge, Edge] | None = None
     """Left, right, bottom and top. Pictures are stretched over it. By default the box round the
     places, with 15% of its longer side added all round."""
     obstacles: Picture | None = None
@@ -72,7 +73,8 @@ class TrailKeys(_WithLambda):
     """G₀ on an existing path. By default a quarter of saturation_per_m."""
     durability_map: Picture | None = None
     """A picture. T is unchanged where it is white, and durability_factor times that where black."""
-    durability_factor: Factor = 2
+    durability_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
+Factor = 2
     """The factor on T where durability_map is black."""
     intensity_map: Picture | None = None
     """A picture. I is unchanged where it is white, and intensity_factor times that where black."""
@@ -80,11 +82,13 @@ class TrailKeys(_WithLambda):
     """The factor on I where intensity_map is black."""
     saturation_map: Picture | None = None
     """A picture. G_max is unchanged where white, and saturation_factor times that where black."""
-    saturation_factor: Factor = 2
+    saturation_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
+Factor = 2
     """The factor on G_max where saturation_map is black."""
     sight_map: Picture | None = None
     """A picture. σ is unchanged where it is white, and sight_factor times that where black."""
-    sight_factor: Factor = 2
+    sight_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
+Factor = 2
     """The factor on σ where sight_map is black."""
 
     diffusion_m2_s: Amount = 0

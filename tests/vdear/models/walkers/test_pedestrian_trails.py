@@ -191,6 +191,7 @@ def test_results_depend_on_the_seed_and_not_on_who_looks(run, watch, method):
         ("lawn_m=[0,10,0,10]", "B is off the lawn"),
         ("cell_m=0.0001", "Use larger cells"),
         ("duration_s=1e9", "too many"),
+        ("diffusion_m2_s=100", "too much for a trip of 70 m"),
         ("lambda=0", "lambda"),
         ("ground_per_m=5", "above the saturation"),
         ("jam_density_per_m2=1", "stationary"),
