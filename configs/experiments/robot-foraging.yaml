@@ -7,10 +7,10 @@ duration_s: 300
 speed_mm_s: 80
 
 arena_radius_mm: 380          # the robots' centres stay inside
-nest_mm: [-220, 0]
+nest_mm: [0, 220]
 nest_radius_mm: 50
 food:                         # add `portions` for food that runs out
-  - {at_mm: [220, 0], radius_mm: 50}
+  - {at_mm: [0, -220], radius_mm: 50}
 
 antenna_mm: 150
 antenna_half_angle_deg: 60

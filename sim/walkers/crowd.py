@@ -5,12 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Bools, Floats
+from sim.arrays import Floats
 from sim.jit import lean_kernel
 from sim.walkers import walking
 from sim.walkers.lawn import Lawn
 from sim.walkers.routes import Routes
-from sim.walkers.walking import ARRIVED, NUMBER, SHORTEST, STATE, STUCK, WALKED, WALKING, Gait
+from sim.walkers.walking import (
+    ARRIVED,
+    NUMBER,
+    SHORTEST,
+    STATE,
+    STUCK,
+    WALKED,
+    WALKING,
+    Gait,
+    Terrain,
+)
 
 _STARTED, _ARRIVED, _STUCK, _DETOURS = range(4)
 
@@ -30,11 +40,7 @@ def _advance(
     steps: int,
     gait: Gait,
     routes: Routes,
-    view: Floats,
-    pace: Floats,
-    floor: Bools,
-    grid: Floats,
-    footfall_s: Floats,
+    terrain: Terrain,
     rng: np.random.Generator,
     tally: Floats,
 ) -> None:
@@ -50,7 +56,7 @@ def _advance(
                 walking.set_out(people[i], routes, route, rng.random(), rng.random())
                 people[i, NUMBER] = tally[_STARTED]
                 tally[_STARTED] += 1
-        walking.step(people, gait, routes, view, pace, floor, grid, footfall_s, rng)
+        walking.step(people, gait, routes, terrain, rng)
         for i in range(people.shape[0]):
             tally[_STUCK] += people[i, STATE] == STUCK
             if people[i, STATE] == ARRIVED:
@@ -79,14 +85,14 @@ class Crowd:
         self._lawn, self._routes, self._gait, self._rng = lawn, routes, gait, rng
         self._updates = updates
         self._durability_steps = round(lawn.law.lifetime_s.min() / gait.step_s)
-        self._pace = np.ones_like(lawn.ground)
         self._footfall_s, self._measured_s = np.zeros((2, *lawn.ground.shape))
+        self._terrain = lawn.terrain(np.ones_like(lawn.ground), self._footfall_s)
         self._tally, self._tally_before = np.zeros((2, 4))
         self._worn_at = self._measured_from = 0
 
     def advance(self, steps: int) -> None:
         """The result does not depend on how the steps are split among calls."""
-        lawn, end = self._lawn, self.steps + steps
+        end = self.steps + steps
         while self.steps < end:
             span = min(self._worn_at, self._durability_steps)
             due = self._worn_at + max(span // self._updates, 1)
@@ -96,11 +102,7 @@ class Crowd:
                 count,
                 self._gait,
                 self._routes,
-                lawn.sight.view,
-                self._pace,
-                lawn.field.floor,
-                lawn.field.packed_grid,
-                self._footfall_s,
+                self._terrain,
                 self._rng,
                 self._tally,
             )

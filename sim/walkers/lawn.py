@@ -10,6 +10,7 @@ from sim.field.field import Channel, Field
 from sim.field.grid import Grid
 from sim.field.wear import Wear, wear
 from sim.walkers.sight import Sight
+from sim.walkers.walking import Terrain
 
 # Trails lose their pull within this many cells of an obstacle, or they would pin people to it.
 OBSTACLE_CELLS = 5
@@ -44,6 +45,9 @@ class Lawn:
     def potential_mm(self) -> Floats:
         potential: Floats = self.sight.view[0] + math.tau * self._sight_mm**2 * self._plain
         return potential
+
+    def terrain(self, pace: Floats, footfall_s: Floats) -> Terrain:
+        return Terrain(self.sight.view, pace, self.field.floor, self.field.packed_grid, footfall_s)
 
     def density_per_mm2(self, footfall_s: Floats, duration_s: float) -> Floats:
         """People per area, from the time that they spent in each cell."""

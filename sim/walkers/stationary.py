@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
-from sim.arrays import Bools, Floats
+from sim.arrays import Floats
 from sim.jit import lean_kernel
 from sim.walkers import walking
 from sim.walkers.crowd import Outcome
 from sim.walkers.lawn import Lawn
 from sim.walkers.routes import Routes
-from sim.walkers.walking import ARRIVED, SHORTEST, STATE, WALKED, WEIGHT, Gait
+from sim.walkers.walking import ARRIVED, SHORTEST, STATE, WALKED, WEIGHT, Gait, Terrain
 
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 # Even a jam creeps on, or no steady flow would exist.
@@ -26,17 +26,9 @@ LEAST_MIXING = 0.05
 
 @lean_kernel
 def _trace(
-    people: Floats,
-    gait: Gait,
-    routes: Routes,
-    view: Floats,
-    pace: Floats,
-    floor: Bools,
-    grid: Floats,
-    footfall_s: Floats,
-    rng: np.random.Generator,
+    people: Floats, gait: Gait, routes: Routes, terrain: Terrain, rng: np.random.Generator
 ) -> None:
-    while walking.step(people, gait, routes, view, pace, floor, grid, footfall_s, rng):
+    while walking.step(people, gait, routes, terrain, rng):
         pass
 
 
@@ -78,17 +70,9 @@ class Stationary:
         """Find the traffic on the present ground, then the steady ground under that traffic."""
         lawn, density = self._lawn, self._density_per_mm2
         footfall_s, self._paths = np.zeros_like(density), self._sources.copy()
-        _trace(
-            self._paths,
-            self._gait,
-            self._routes,
-            lawn.sight.view,
-            np.maximum(1 - density / self._jam_per_mm2, SLOWEST_PACE),
-            lawn.field.floor,
-            lawn.field.packed_grid,
-            footfall_s,
-            np.random.default_rng(self._seed),
-        )
+        pace = np.maximum(1 - density / self._jam_per_mm2, SLOWEST_PACE)
+        rng = np.random.default_rng(self._seed)
+        _trace(self._paths, self._gait, self._routes, lawn.terrain(pace, footfall_s), rng)
         # The flux is whatever keeps `count` people on the lawn.
         found = lawn.density_per_mm2(footfall_s, footfall_s.sum() / self._count)
         change = found - density

@@ -30,6 +30,18 @@ class Gait(NamedTuple):
     patience: float = 3.0
 
 
+class Terrain(NamedTuple):
+    """The lawn as the kernels take it. `view` is the sight's, `pace` scales v₀ in each cell, and
+    `footfall_s` gathers the time that people spend there.
+    """
+
+    view: Floats
+    pace: Floats
+    floor: Bools
+    grid: Floats
+    footfall_s: Floats
+
+
 @lean_kernel
 def set_out(person: Floats, routes: Routes, route: int, along_from: float, along_to: float) -> None:
     """Start a trip, at rest. The two shares, each from [0, 1), pick its entries."""
@@ -93,18 +105,15 @@ def step(
     people: Floats,
     gait: Gait,
     routes: Routes,
-    view: Floats,
-    pace: Floats,
-    floor: Bools,
-    grid: Floats,
-    footfall_s: Floats,
+    terrain: Terrain,
     rng: np.random.Generator,
 ) -> int:
-    """Take one step, adding its time to `footfall_s`. Returns how many are still walking.
+    """Take one step. Returns how many are still walking.
 
     dv/dt = (v₀·e − v)/τ + √(2ε/τ)·ξ, whose limit at τ = 0 is dr/dt = v₀·e + √(2ετ)·ξ. Each
-    step solves the first exactly for v and its mean, with e and ξ held. `pace` scales v₀.
+    step solves the first exactly for v and its mean, with e and ξ held.
     """
+    view, pace, floor, grid, footfall_s = terrain
     entries_mm, waypoints = routes.entries_mm, routes.waypoints
     columns, cell_mm, step_s = floor.shape[1], grid[2], gait.step_s
     left_mm, bottom_mm = grid[0] - cell_mm / 2, grid[1] - cell_mm / 2

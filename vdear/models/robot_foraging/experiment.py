@@ -42,11 +42,11 @@ class RobotForaging(RobotExperiment, ForagingKeys):
     """The length of the trial."""
     arena_radius_mm: Annotated[Positive, pydantic.Field(ge=100, le=50_000)] = 380
     """The robots' centres stay within this distance of the origin."""
-    nest_mm: Spot = (-220, 0)
+    nest_mm: Spot = (0, 220)
     """The centre of the nest. Robots start round it."""
     nest_radius_mm: Length = 50
     """A robot unloads when its centre is this near."""
-    food: list[FoodSource] = [FoodSource(at_mm=(220, 0), radius_mm=50)]
+    food: list[FoodSource] = [FoodSource(at_mm=(0, -220), radius_mm=50)]
     """Discs. A robot loads when its centre is on one that is not yet empty."""
     speed_mm_s: Length = 80
     """The speed of a robot whose way is free."""

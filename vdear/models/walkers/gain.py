@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import stats
+from scipy.special import stdtrit
 
 from sim.errors import InputError
 from sim.measures.statistics import estimate
@@ -26,7 +26,7 @@ def plot_gain(axes: Axes, sweep: Sweep) -> Summary:
     summary: Summary = {}
     for place, (name, delivered) in enumerate(groups.items()):
         mean, error = estimate(delivered)
-        half_width = error * stats.t.ppf(0.975, len(delivered) - 1)
+        half_width = error * stdtrit(len(delivered) - 1, 0.975)
         axes.plot(place + np.linspace(-0.25, 0.1, len(delivered)), delivered, "o", color=GREY)
         axes.errorbar(place + 0.22, mean, half_width, fmt="s", color="k")
         summary |= {f"delivered_{name}": mean, f"delivered_{name}_ci95": half_width}
@@ -38,5 +38,5 @@ def plot_gain(axes: Axes, sweep: Sweep) -> Summary:
     if error > 0:
         shares = np.square([one_error, other_error]) / error**2
         freedom = 1 / np.sum(shares**2 / [len(delivered) - 1 for delivered in groups.values()])
-        half_width = error * stats.t.ppf(0.975, freedom)
+        half_width = error * stdtrit(freedom, 0.975)
     return summary | {"gain": one - other, "gain_ci95": half_width}

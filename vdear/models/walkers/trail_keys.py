@@ -73,8 +73,7 @@ class TrailKeys(_WithLambda):
     """G₀ on an existing path. By default a quarter of saturation_per_m."""
     durability_map: Picture | None = None
     """A picture. T is unchanged where it is white, and durability_factor times that where black."""
-    durability_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
-Factor = 2
+    durability_factor: Factor = 2
     """The factor on T where durability_map is black."""
     intensity_map: Picture | None = None
     """A picture. I is unchanged where it is white, and intensity_factor times that where black."""
@@ -82,13 +81,11 @@ Factor = 2
     """The factor on I where intensity_map is black."""
     saturation_map: Picture | None = None
     """A picture. G_max is unchanged where white, and saturation_factor times that where black."""
-    saturation_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
-Factor = 2
+    saturation_factor: Factor = 2
     """The factor on G_max where saturation_map is black."""
     sight_map: Picture | None = None
     """A picture. σ is unchanged where it is white, and sight_factor times that where black."""
-    sight_factor: Edge = Annotated[Number, pydantic.Field(ge=-1e9, le=1e9)]
-Factor = 2
+    sight_factor: Factor = 2
     """The factor on σ where sight_map is black."""
 
     diffusion_m2_s: Amount = 0

@@ -44,7 +44,7 @@ def test_a_crowd_does_not_lock_up_at_the_nest(run):
         ({"robots": 99}, "has starting places for"),
         ({"nest_mm": [500, 0]}, "nest_mm: it is out of reach"),
         ({"food": [{"at_mm": [0, 500], "radius_mm": 9}]}, "[0.0, 500.0] is out of reach"),
-        ({"food": [{"at_mm": [-200, 0], "radius_mm": 9}]}, "touches the nest"),
+        ({"food": [{"at_mm": [0, 200], "radius_mm": 9}]}, "touches the nest"),
         ({"cell_mm": 50}, "too coarse"),
         ({"rig.max_speed_mm_s": 50}, "Use at most 50"),
     ],
