@@ -14,11 +14,13 @@ from sim.fitting.emulator import Emulator, rule_at, stationary_speeds
 
 # The prior is even in Q, q/Q, log10 f, log10 of the scatter that the errors leave unexplained
 # (as a share of the top speed), and log10 of the jam density over the highest density measured.
-PRIOR = np.array([[0.05, 0, -5, -2.7, 0], [1, 1, 0, -0.3, 0.7]])
+PRIOR = np.array([[0.05, 0, -5, -2.7, -0.6], [1, 1, 0, -0.3, 0.7]])
 DENSITIES = 20
 # Each round simulates rules that the last found likely, at this power of the likelihood.
 RULES_A_ROUND, POWERS = 80, (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1.0)
-CURVE_DENSITIES, CURVE_REPEATS = 50, 4
+CURVE_DENSITIES, CURVE_REPEATS = 50, 8
+# Over the top speed measured. A larger scale would only magnify the emulator's errors.
+MOST_FREE_SPEED = 5
 # Residuals below this share of the top speed are within the fit's own accuracy.
 ACCURACY = 0.01
 # Residuals that correlate with their neighbours by more than this are a misfit, and no noise.
@@ -86,6 +88,7 @@ class _Likelihood:
         free = particles[:, :1] if data.speed_unit == "cells" else np.ones((len(particles), 1))
         if data.speed_unit == "unknown":
             free = (shares @ data.speed / (np.sum(shares**2, axis=1) + 1e-12))[:, None]
+            free = free.clip(0, MOST_FREE_SPEED * data.speed.max())
         return data.speed - free * shares, free * errors, free
 
     def __call__(self, particles: Floats) -> Floats:

@@ -14,6 +14,8 @@ from sim.measures.statistics import estimate
 from vdear.records.files import Summary
 
 WELL_KNOWN = 1000.0
+# Of a curve's top speed. A jammed tail can double by noise alone.
+LEAST_RISE = 0.05
 
 
 def margin_of(standard_error: Floats, freedom: Floats) -> Floats:
@@ -60,7 +62,9 @@ class Curve:
         within = (self.density > lowest - 1e-9) & (self.density < highest + 1e-9)
         if not within.any():
             return None
-        return find_jump(self.density[within], self.speed[within], self.standard_error[within])
+        jump = find_jump(self.density[within], self.speed[within], self.standard_error[within])
+        is_large = jump and jump.speed_after - jump.speed_before > LEAST_RISE * self.speed.max()
+        return jump if is_large else None
 
     @property
     def freedom(self) -> Floats:

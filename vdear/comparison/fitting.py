@@ -1,6 +1,7 @@
 """`--fit`: each curve's Q, q and f, what the data can tell of them, and their figure."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -123,5 +124,7 @@ def _draw(subjects: Sequence[Subject], fits: Sequence[Fit], path: Path) -> None:
             axes.set_ylabel(f"speed ({speed_unit or subject.units[1] or 'as given'})")
             axes.set(xlim=(0, None), ylim=(0, 1.3 * max(data.speed.max(), fit.speed.max())))
             names = dict.fromkeys([subject.panel, subject.curve])
-            axes.set_title(literal("\n".join(names)), fontsize=7)
+            axes.set_title(
+                literal("\n".join(textwrap.fill(name, 32) for name in names)), fontsize=7
+            )
             axes.legend(loc="upper right", fontsize=6.5, handlelength=1.2)

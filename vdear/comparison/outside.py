@@ -106,17 +106,15 @@ def _is_share(one: Diagram) -> bool:
 
 
 def _group(title: str, members: list[Diagram], scales: Scales, lengths_m: list[float]) -> Group:
-    curves = [_curve(one) for one in members]
+    kept = [_up_to(one, scales.jam_density_per_m or math.inf) for one in members]
+    left_out = sum(len(one.density) for one in members) - sum(len(one.density) for one in kept)
+    curves = [_curve(one) for one in kept]
     units = "/m" * members[0].density_in_units, "mm/s" * members[0].speed_in_units
     in_cells = all(map(_in_cells, members))
     given_jam = 1.0 if all(map(_is_share, members)) else scales.jam_density_per_m
     given_free = PAPER.hop_with_pheromone if in_cells else scales.free_speed_mm_s
     jam = given_jam or _extrapolated_jam(curves)
     free = given_free or max(float(curve.speed.max()) for curve in curves)
-    if (densest := max(curve.density[-1] for curve in curves)) > jam:
-        raise InputError(
-            f"--jam-density-per-m is {jam:g}, but the data reach {densest:g}. Raise it."
-        )
     cells = scales.cells or (max(round(jam * max(lengths_m)), 2) if lengths_m else PAPER.cells)
     to_fit = [
         Speeds(
@@ -140,7 +138,23 @@ def _group(title: str, members: list[Diagram], scales: Scales, lengths_m: list[f
             f"{name} {value:.4g} {unit}".strip() + ("" if given else " (taken from the data)")
             for name, value, unit, given in parts
         )
+    note += f"; {left_out} denser points are left out" * bool(left_out)
     return Group(title, cells, shares, to_fit, jam, free, units, f"{note}; a ring of {cells} cells")
+
+
+def _up_to(one: Diagram, jam_density: float) -> Diagram:
+    kept = one.density <= jam_density
+    if not np.any(one.speed[kept] * one.density[kept]):
+        raise InputError(
+            f"--jam-density-per-m is {jam_density:g}, and {one.label} has no traffic below that. "
+            "Raise it."
+        )
+    return replace(
+        one,
+        density=one.density[kept],
+        speed=one.speed[kept],
+        standard_error=one.standard_error[kept],
+    )
 
 
 def _curve(one: Diagram) -> Curve:

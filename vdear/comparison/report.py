@@ -140,11 +140,13 @@ def _fits(page: Page, fits: Sequence[Summary], figure: Path) -> None:
             row["panel"],
             row["curve"],
             *(_interval(row[name], row[f"{name}_low"], row[f"{name}_high"]) for name in SYMBOLS),
-            row["verdict"],
         ]
         for row in fits
     ]
-    page.table(["panel", "curve", *SYMBOLS.values(), "verdict"], rows)
+    page.table(["panel", "curve", *SYMBOLS.values()], rows)
+    for words in dict.fromkeys(row["verdict"] for row in fits):
+        names = (f"{row['curve']} ({row['panel']})" for row in fits if row["verdict"] == words)
+        page.paragraph(f"{'; '.join(names)}: {words}")
 
 
 def _spoiled(page: Page, spoiled: Sequence[Summary]) -> None:

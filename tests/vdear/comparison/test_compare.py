@@ -128,6 +128,8 @@ def test_analyses_and_tables_share_their_scales():
     (group,) = read_groups(paths[1:], Scales())
     assert (group.jam_density, group.free_speed) == pytest.approx((4, 150))
     assert group.note.count("taken from the data") == 2
+    (group,) = read_groups(paths[1:], Scales(jam_density_per_m=1.25))
+    assert (group.curves[0].density.tolist(), "1 denser" in group.note) == ([0.8], True)
 
 
 def test_a_fit_says_when_one_hop_probability_explains_the_data(cli):
@@ -153,7 +155,7 @@ def test_a_fit_says_when_one_hop_probability_explains_the_data(cli):
         (".", "holds no run.yaml"),
         ("empty", "no completed trial"),
         ("t.csv --free-speed-mm-s 70", "--speed-unit too"),
-        ("t.csv --jam-density-per-m 1", "the data reach 2"),
+        ("t.csv --jam-density-per-m 0.5", "no traffic below that"),
         ("t.csv --cells 100000", "at most 2000"),
     ],
 )
