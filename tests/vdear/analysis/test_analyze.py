@@ -102,3 +102,25 @@ def test_real_walkers_on_an_oval(cli, real_data, people, crossings, speed_mm_s):
 def test_a_real_bottleneck_is_no_ring(cli, real_data):
     done = cli("analyze", real_data / "pedestrians" / "040_c_56_h-.txt")
     assert (done.code, "ring or an oval" in done.err) == (2, True)
+
+
+def test_pauses_are_left_out_of_a_run():
+    run = vdear.run("robot-ring", set={"duration_s": 1}, figures=False)
+    t_s = np.arange(21.0)
+    held = (t_s > 5) & (t_s <= 15)
+    angle = (t_s - np.cumsum(held)) * 50 / 260
+    tables = {
+        "ticks": ("t_s,held,held_s", [t_s, held, np.cumsum(held)]),
+        "tracks": ("t_s,robot,x_mm,y_mm", [t_s, 0 * t_s, 260 * np.cos(angle), 260 * np.sin(angle)]),
+    }
+    for name, (header, columns) in tables.items():
+        np.savetxt(
+            run.folder / f"{name}.csv",
+            np.transpose(columns),
+            "%.4f",
+            ",",
+            header=header,
+            comments="",
+        )
+    found = vdear.analyze(run, figures=False).summary
+    assert (found["mean_speed_mm_s"], found["to_s"]) == pytest.approx((50, 10), rel=1e-5)

@@ -67,7 +67,7 @@ def test_sections_merge():
 @pytest.mark.parametrize("name", shipped("experiments"))
 def test_a_copy_of_a_shipped_experiment_is_the_same_and_is_never_overwritten(name):
     copy = vdear.init(name, "mine/e.yaml")
-    assert Draft.read(copy).check().resolved() == Draft.read(name).check().resolved()
+    assert Draft.read(copy).settings().resolved() == Draft.read(name).settings().resolved()
     with pytest.raises(InputError, match="exists already"):
         vdear.init(name, copy)
 
