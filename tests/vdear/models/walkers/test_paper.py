@@ -14,7 +14,9 @@ def has_ink(path):
 
 @pytest.mark.parametrize("name", ["triangle", "four-places", "stationary"])
 def test_figures_of_footpaths(name):
-    summary = vdear.reproduce(f"walkers-{name}", set={"duration_s": 400, "bundle": 8}, out="out").summary
+    summary = vdear.reproduce(
+        f"walkers-{name}", set={"duration_s": 400, "bundle": 8}, out="out"
+    ).summary
     assert has_ink(summary["figure"])
     detours = [value for key, value in summary.items() if key.endswith("mean_detour")]
     assert 1 < min(detours) <= max(detours) < 1.2
