@@ -1,9 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-ENGINE := $(shell find sim hardware -name '*.py')
+ENGINE := $(shell find sim hardware vdear -name '*.py')
 
-.PHONY: demo test check bench clean
+.PHONY: demo test test-docs reference check bench clean
 
 demo: $(VENV)/ready
 	$(BIN)/vdear demo
@@ -11,13 +11,19 @@ demo: $(VENV)/ready
 test: $(VENV)/ready $(VENV)/dev-tools
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
+test-docs: $(VENV)/ready $(VENV)/dev-tools
+	$(BIN)/pytest -q -n auto --maxprocesses 4 docs
+
+reference: $(VENV)/ready
+	$(BIN)/python docs/make_reference.py
+
 check: $(VENV)/dev-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/ready
+bench: $(VENV)/ready $(VENV)/bench-tools
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
@@ -43,6 +49,9 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/dev-tools: $(VENV)/installed
 	$(call install,.[dev])
+
+$(VENV)/bench-tools: $(VENV)/installed
+	$(call install,.[bench])
 
 # numba does not notice when a cached kernel calls a changed kernel in another file.
 $(VENV)/ready: $(VENV)/installed $(ENGINE)

@@ -1,4 +1,5 @@
 import pytest
+import yaml
 
 import vdear
 
@@ -40,7 +41,7 @@ def test_a_crowded_ring_with_every_fault_on(small_lab):
 
 def test_the_film_of_a_run_tracks_to_its_own_poses(small_lab, tmp_path):
     record = run("mock", {"robots": 3, "duration_s": 1} | small_lab, video=True)
-    (tmp_path / "lab.calibration.yaml").write_text(str(record.header["calibration"]))
+    (tmp_path / "lab.calibration.yaml").write_text(yaml.safe_dump(record.header["calibration"]))
     lab = {
         "camera": {"source": 0, "height_mm": 1200},
         "floor_markers": {
