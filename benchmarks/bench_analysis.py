@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+import vdear
 from benchmarks.harness import report, seconds, use_one_core
 from sim.ring.track import Track
 from vdear.records.number_rows import format_rows
@@ -49,25 +50,36 @@ def analyze(path):
     return time.perf_counter() - began_s, usage.ru_utime + usage.ru_stime, peak_gb
 
 
+def core_seconds(path):
+    """Processor time without starting up and drawing, which take as long for any file."""
+    run = vdear.analyze
+    began_s = time.process_time()
+    run(path, out=tempfile.mkdtemp(dir=path.parent), figures=False)
+    return time.process_time() - began_s
+
+
 def main():
     use_one_core()
     with tempfile.TemporaryDirectory() as folder:
         path, cpu_s = Path(folder) / "oval.txt", {}
-        for millions in (0.1, 2.5, 5, 10):
-            write(path, int(millions * 1e6))
-            wall_s, cpu_s[millions], peak_gb = analyze(path)
-            target = 30 if millions == 10 else None
-            report(f"analyze, {millions:g} million rows", wall_s, "s", at_most=target)
-        report("  its processor time", cpu_s[10], "s")
+        write(path, 10**7)
+        wall_s, own_s, peak_gb = analyze(path)
+        report("vdear analyze, 10 million rows", wall_s, "s", at_most=30)
+        report("  its processor time", own_s, "s")
         report("  its peak memory", peak_gb, "GB", at_most=2)
-        power = math.log((cpu_s[10] - cpu_s[0.1]) / (cpu_s[2.5] - cpu_s[0.1]), 9.9 / 2.4)
-        report("  time beyond start-up grows as rows to the power", power, "", at_most=1.15)
-        report("baseline: numpy.loadtxt reading that file", seconds(lambda: np.loadtxt(path)), "s")
         write(path, 10**7, spreadsheet=True)
         wall_s, own_s, peak_gb = analyze(path)
         report("analyze, 10 million with decimal commas and empty cells", wall_s, "s", at_most=30)
         report("  its processor time", own_s, "s")
         report("  its peak memory", peak_gb, "GB", at_most=2)
+        # Last, since a command's peak memory starts from that of this process.
+        for millions in (1, 3, 10):
+            write(path, millions * 10**6)
+            cpu_s[millions] = min(core_seconds(path) for _ in range(2))
+            report(f"reading and measuring {millions} million rows", cpu_s[millions], "s")
+        power = math.log10(cpu_s[10] / cpu_s[1])
+        report("  time grows as rows to the power", power, "", at_most=1.15)
+        report("baseline: numpy.loadtxt reading that file", seconds(lambda: np.loadtxt(path)), "s")
 
 
 if __name__ == "__main__":
