@@ -9,6 +9,7 @@ import typer.main
 from pydantic_core import to_jsonable_python
 
 import vdear
+from vdear.analysis.track_file import TrackSettings
 from vdear.arena.rigs import RIGS, rig_class
 from vdear.cli.app import app
 from vdear.config.shipped import shipped
@@ -96,6 +97,7 @@ def reference():
         "## Rigs\n\n`kind` names one of these, and is `lab` if left out. `sim` also takes "
         "[`like`](virtual-lab.md#a-simulator-like-your-lab).\n",
         *(f"### {name}\n\n{keys(rig_class(name))}" for name in RIGS),
+        f"## Track files\n\nFor `vdear analyze --track`.\n\n{keys(TrackSettings)}",
         "## Shipped files\n\n`vdear init NAME` copies any of them.\n",
         table(("Kind", "Names"), groups),
         "## Python\n",

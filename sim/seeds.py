@@ -9,7 +9,7 @@ import numpy as np
 def derive_seed(seed: int, *labels: object) -> int:
     """A seed that depends on `seed` and the labels alone, on any machine.
 
-    It has 48 bits, so that a spreadsheet or a float keeps every digit.
+    It has 48 bits, so that a float keeps every digit.
     """
     text = json.dumps([seed, *labels], sort_keys=True)
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6], "big")

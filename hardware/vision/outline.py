@@ -12,6 +12,7 @@ from sim.jit import lean_kernel
 
 COARSE_POINTS, COARSE_STEPS = 5, 6
 FINE_POINTS, FINE_STEPS = 10, 3
+THIN_REACH = 0.35
 MAX_STRETCH = 1.3
 
 
@@ -38,8 +39,14 @@ def _steepest_rise(
     best_at = best_rise = 0.0
     for k in range(-COARSE_STEPS, COARSE_STEPS + 1):
         after = grey_at(image, x + (k + 1) * step * nx, y + (k + 1) * step * ny)
-        if after - before > best_rise:
-            best_at, best_rise = k * step, after - before
+        # The nearer edge is likelier, where there is clutter beyond a thin margin.
+        rise = (after - before) * (1 - 0.5 * abs(k) / COARSE_STEPS)
+        if rise > best_rise:
+            # It lies in the half of this span that has more of the rise.
+            best_at = (
+                k + min(max((after + before - 2 * here) / (after - before), -1), 1) / 2
+            ) * step
+            best_rise = rise
         before, here = here, after
     return best_at, best_rise
 
@@ -49,9 +56,13 @@ def _balance_point(
     image: Bytes, x: float, y: float, nx: float, ny: float, reach: float
 ) -> tuple[float, float]:
     """Where a sharp step would hold as much light as the blurred one does, and its height."""
-    step = reach / FINE_STEPS
     dark = grey_at(image, x - reach * nx, y - reach * ny)
     rise = grey_at(image, x + reach * nx, y + reach * ny) - dark
+    near = THIN_REACH * reach
+    near_rise = grey_at(image, x + near * nx, y + near * ny) - dark
+    if rise < 0.9 * near_rise:  # the white margin ends before the reach does
+        reach, rise = near, near_rise
+    step = reach / FINE_STEPS
     if rise <= 0:
         return 0.0, 0.0
     light = rise / 2
@@ -98,12 +109,16 @@ def side_px(corners: Floats, side: int) -> float:
 def refine(image: Bytes, corners: Floats, cells: int) -> bool:
     """Move the corners on to the outline. False if what is there has another shape."""
     before = (side_px(corners, 0), side_px(corners, 1), side_px(corners, 2), side_px(corners, 3))
+    area = (corners[2, 0] - corners[0, 0]) * (corners[3, 1] - corners[1, 1]) / 2
+    area -= (corners[2, 1] - corners[0, 1]) * (corners[3, 0] - corners[1, 0]) / 2
+    # Seen at a slant, a cell is less deep than the neighbouring side is long.
+    deep_px, wide_px = area / (before[0] * cells), area / (before[1] * cells)
     for stage in range(3):
         lines = (
-            _fit_side(image, corners, 0, before[1] / cells, stage > 0),
-            _fit_side(image, corners, 1, before[0] / cells, stage > 0),
-            _fit_side(image, corners, 2, before[1] / cells, stage > 0),
-            _fit_side(image, corners, 3, before[0] / cells, stage > 0),
+            _fit_side(image, corners, 0, deep_px, stage > 0),
+            _fit_side(image, corners, 1, wide_px, stage > 0),
+            _fit_side(image, corners, 2, deep_px, stage > 0),
+            _fit_side(image, corners, 3, wide_px, stage > 0),
         )
         for corner in range(4):
             (a1, b1, c1), (a2, b2, c2) = lines[(corner + 3) % 4], lines[corner]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hardware.passwords import hide_passwords
 from sim.errors import InputError
 
 ExperimentName = Annotated[
@@ -35,7 +36,9 @@ def pairs(option: str, given: list[str] | None) -> dict[str, str]:
     for text in given or []:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals):
-            raise InputError(f"{option} {text}: write it as KEY=VALUE, with no spaces.")
+            raise InputError(
+                f"{option} {hide_passwords(text)}: write it as KEY=VALUE, with no spaces."
+            )
         if key in found:
             raise InputError(f"{option} {key} is repeated. Give it once.")
         found[key] = value

@@ -1,9 +1,13 @@
 """A sweep's folder, opened."""
 
+import itertools
+import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from sim.errors import InputError
+from sim.seeds import derive_seed
 from vdear.records.files import Summary
 from vdear.records.header import read_header
 from vdear.records.means import means_of
@@ -23,7 +27,7 @@ class Sweep:
         self.rig: dict[str, Any] = self.header["rig"]
         self.seed: int = self.header["seed"]
         self.over: list[str] = self.header["over"]
-        self.rows = read_results(folder)
+        self.rows = read_results(folder, self.header)
         self.failures = _rows(folder / "failures.csv")
 
     def __repr__(self) -> str:
@@ -49,15 +53,29 @@ class Sweep:
         }
 
 
-def read_results(folder: Path) -> list[Summary]:
+def read_results(folder: Path, header: Mapping[str, Any]) -> list[Summary]:
     path = folder / "results.csv"
-    rows = _rows(path)
+    rows = [_with_whole_seed(row, header) for row in _rows(path)]
     if not all(isinstance(row.get("seed"), int) and "status" in row for row in rows):
         raise InputError(
             f"{path} has lost its seeds or its statuses, perhaps to a spreadsheet. Restore it "
             "from a copy, or delete it to run the trials again."
         )
     return rows
+
+
+def _with_whole_seed(row: Summary, header: Mapping[str, Any]) -> Summary:
+    """A spreadsheet rounds a long seed. It can be made again, since it follows from the row."""
+    if isinstance(rounded := row.get("seed"), float):
+        values = [row.get(key) for key in header["over"]]
+        # It also writes 1.0 as 1.
+        spellings = ((v, float(v)) if type(v) is int else (v,) for v in values)
+        for spelled in itertools.product(*spellings):
+            point = dict(zip(header["over"], spelled, strict=True))
+            seed = derive_seed(header["seed"], point, row.get("repeat"))
+            if math.isclose(seed, rounded, rel_tol=1e-4):
+                return row | point | {"seed": seed}
+    return row
 
 
 def _rows(path: Path) -> list[Summary]:

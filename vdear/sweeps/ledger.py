@@ -84,7 +84,7 @@ class Ledger:
                     "Use the same to go on with it, or choose another --out."
                 )
             self._header = stored
-        self._rows = {row["seed"]: row for row in read_results(self.folder)}
+        self._rows = {row["seed"]: row for row in read_results(self.folder, self._header)}
         self._note("unfinished")
         for setup in {id(task.setup): task.setup for task in self._tasks}.values():
             store_attachments(self.folder, setup)

@@ -20,6 +20,10 @@ def expand(key: str, values: object) -> list[object]:
         listed = (
             list(islice(cast(Iterable[object], values), MAX_TRIALS + 1)) if several else [values]
         )
+    elif mistaken := re.search(r"(?<![\d.])\d+,0\d+", values):
+        raise InputError(
+            f"--over {key}: {mistaken[0]} may be one number or two. Write decimals with a point."
+        )
     else:
         parts = [part.strip() for part in _COMMA_OUTSIDE_BRACKETS.split(values) if part.strip()]
         listed = [value for part in parts for value in _range(key, part)]

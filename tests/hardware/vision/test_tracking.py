@@ -60,6 +60,20 @@ def test_moving_markers_are_followed_to_a_tenth_of_a_pixel_with_no_search(name):
         assert follower.corners_px.mean(axis=1) == pytest.approx(np.array(at(k))[:, 1:3], abs=0.1)
 
 
+def test_a_slanted_marker_with_a_thin_margin_on_a_dark_floor():
+    dictionary = MarkerDictionary("DICT_4X4_50")
+    code = np.pad(cv2.aruco.generateImageMarker(dictionary.codes, 6, 120), 6, constant_values=255)
+    slant = np.array([[0.9, 0.7, 100], [-0.3, 0.5, 150]])
+    image = cv2.GaussianBlur(cv2.warpAffine(code, slant, (640, 360), borderValue=30), (0, 0), 0.7)
+    truth = (5.5 + 120 * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])) @ slant[:, :2].T + slant[:, 2]
+    follower = Follower(dictionary)
+    follower.add_track(6)
+    follower.corners_px[0] = truth + np.array([4, -3])
+    follower.follow(image)
+    assert follower.seen.all()
+    assert follower.corners_px[0] == pytest.approx(truth, abs=0.5)
+
+
 def test_uneven_light_loses_nothing():
     follower, _ = started("DICT_4X4_50", [(3, 300, 200, 10)])
     step(

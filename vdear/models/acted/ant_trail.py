@@ -20,6 +20,8 @@ from vdear.view.scene import Landmark
 if TYPE_CHECKING:
     from vdear.records.run import Run
 
+MAX_STEPS = 100_000
+
 
 class RobotAntTrail(ActedExperiment, AntTrailExperiment):
     """Robots make the moves of `ant-trail` with the same keys and seed."""
@@ -29,9 +31,9 @@ class RobotAntTrail(ActedExperiment, AntTrailExperiment):
     model: Literal["robot-ant-trail"]  # type: ignore[assignment]
     cells: Annotated[Count, Field(ge=3, le=500)] = 22
     """L, the number of places on the ring."""
-    warmup_steps: Whole = 0
+    warmup_steps: Annotated[Whole, Field(le=MAX_STEPS)] = 0
     """Steps acted out before measuring begins."""
-    steps: Count = 100
+    steps: Annotated[Count, Field(le=MAX_STEPS)] = 100
     """Steps measured."""
     ring_diameter_mm: Positive = 520
     """The diameter of the circle through the cells' centres."""

@@ -1,10 +1,10 @@
 """`robot-evacuation`: robots leave a projected room as the floor field's people do."""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from hardware.settings import Count, Positive, SettingError, folded
 from sim.acting.evacuation import EvacuationScript, Stage
@@ -27,7 +27,7 @@ class RobotEvacuation(FloorFieldKeys, ActedExperiment):
     model: Literal["robot-evacuation"]
     pitch_mm: Positive = 82
     """The side of a projected cell. Diagonal moves need √2 times a robot's width and clearance."""
-    max_steps: Count = 1000
+    max_steps: Annotated[Count, Field(le=100_000)] = 1000
     """A run stops here."""
 
     @model_validator(mode="before")
