@@ -36,12 +36,12 @@ def mock_trial(folder: Path, seed: int, progress: bool) -> Summary:
 
 
 def _draw(rig: CameraRig, path: Path, summary: Summary) -> None:
-    assert rig.frame is not None
-    height, width = rig.frame.image.shape
+    assert rig.optics.frame is not None
+    height, width = rig.optics.frame.image.shape
     with figure(path, PAGE_IN, PAGE_IN * height / width + 0.3) as drawn:
         axes = drawn.subplots()
-        axes.imshow(rig.frame.image, cmap="gray", vmin=0, vmax=255)
-        for robot, corners in zip(rig.site.ids, rig.tracker.corners_px, strict=True):
+        axes.imshow(rig.optics.frame.image, cmap="gray", vmin=0, vmax=255)
+        for robot, corners in zip(rig.site.ids, rig.optics.tracker.corners_px, strict=True):
             centre, front = corners.mean(axis=0), corners[:2].mean(axis=0)
             axes.plot(*corners[[0, 1, 2, 3, 0]].T, color=COLOURS[1], linewidth=0.9)
             arrow = {"arrowstyle": "->", "color": COLOURS[1], "shrinkA": 0, "shrinkB": 0}

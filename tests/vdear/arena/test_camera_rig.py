@@ -40,7 +40,7 @@ def suffer(lab, fault):
 
 @pytest.mark.parametrize("fault", ["frozen", "silent"])
 def test_wheels_stop_within_half_a_second_of_losing_the_camera(lab, fault, monkeypatch):
-    camera = lab[1]._camera
+    camera = lab[1].optics.camera
     grab = camera.grab
 
     def broken(timeout_s):
@@ -59,7 +59,7 @@ def test_wheels_stop_within_half_a_second_of_losing_the_camera(lab, fault, monke
 
 def test_a_hidden_projection_pauses_the_trial(lab, monkeypatch):
     summary, stop_s = suffer(
-        lab, lambda: monkeypatch.setattr(lab[1]._projector, "attend", lambda: False)
+        lab, lambda: monkeypatch.setattr(lab[1].optics.projector, "attend", lambda: False)
     )
     assert stop_s < 0.2
     assert "projection is hidden" in summary["fault"]
@@ -68,10 +68,12 @@ def test_a_hidden_projection_pauses_the_trial(lab, monkeypatch):
 def test_a_camera_that_is_knocked_ends_the_run_and_fails_the_next_check(lab, monkeypatch):
     rig, film = lab[1], lab[1].world.film
     calibration = Calibration.model_validate(rig.description()["calibration"])
-    survey = rig._kit.survey
+    survey = rig.optics.survey
 
     def change():
-        studio = Studio(rig._camera, rig._projector, rig._clock, calibration.delay_s)
+        studio = Studio(
+            rig.optics.camera, rig.optics.projector, rig.optics.clock, calibration.delay_s
+        )
         return what_changed(studio, calibration, survey.markers, survey.floor_markers)
 
     assert change() is None
@@ -88,7 +90,7 @@ def test_a_camera_that_is_knocked_ends_the_run_and_fails_the_next_check(lab, mon
         rig.world, "project", lambda t_s, pixels: project(t_s, np.roll(pixels, 5, 0))
     )
     assert "projector or the camera has moved" in change()
-    rig._projector.surface = pygame.Surface((600, 560), depth=32)
+    rig.optics.projector.surface = pygame.Surface((600, 560), depth=32)
     assert "projector's resolution has changed" in change()
 
 
@@ -108,7 +110,9 @@ def test_nothing_starts_until_every_robot_answers_is_charged_and_is_seen_once(la
     with pytest.raises(DeviceError, match="battery is low in robot 3"):
         rig.begin()
     world.ports[3].battery[0] = 1
-    rig._pass(0.5)
+    for _ in range(15):  # until the battery is read again
+        rig.halt()
+        rig.optics.clock.sleep_until(rig.optics.clock.now_s() + 1 / 30)
     world.scene._patterns[2] = world.scene._patterns[0]
     with pytest.raises(DeviceError, match=r"Markers \[0\] are each in view twice"):
         rig.begin()

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from hardware.errors import DeviceError
+from hardware.links.fleet import Fleet
 from sim.arrays import Floats
 
 LEVELS = (0, 48, 88, 127, 168, 212, 255)
 MIN_RANGE = 0.03
+
+
+def read(fleet: Fleet, ids: Sequence[int]) -> Floats:
+    status = fleet.status()
+    return np.array([status[robot].light or 0.0 for robot in ids])
 
 
 class SensorScale:
