@@ -9,6 +9,7 @@ MAX_YAML_VALUES = 50_000
 
 # Files that are held whole: maps, pictures, and a sweep's results.
 MAX_FILE_BYTES = 500 * MEGABYTE
+MAX_PICTURE_PIXELS = 50_000_000
 
 # Files that are read piece by piece: trajectories and tables.
 MAX_TABLE_BYTES = 4000 * MEGABYTE

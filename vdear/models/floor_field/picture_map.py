@@ -1,12 +1,9 @@
 """Rooms from PNG floor plans."""
 
-import io
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 from scipy import ndimage
 
 from hardware.settings import SettingError
@@ -22,9 +19,9 @@ from vdear.models.floor_field.plan import (
     Plan,
     check_size,
 )
+from vdear.reading.pictures import on_white
 
 LEGEND = "black for walls, white for floor, green or red exits, yellow entrances and blue people"
-MAX_PIXELS = 50_000_000
 # A blue patch of up to this many cells is one person. A larger one has a person on each cell.
 MAX_DOT = 1.5
 # A pixel whose channels differ by less than this is a grey.
@@ -78,7 +75,10 @@ def read_picture_map(file: Attachment, cell_px: float, body_cells: int, copies: 
 
 
 def _marks_of_pixels(file: Attachment) -> Bytes:
-    picture = _on_white(file)
+    try:
+        picture = on_white(file.name, file.content)
+    except ValueError as error:
+        raise SettingError("map", f"{error}.") from None
     hue, saturation, value = (np.asarray(band) for band in picture.convert("HSV").split())
     marks = np.where(np.asarray(picture.convert("L")) < 128, np.uint8(WALL), np.uint8(FLOOR))
     coloured = saturation.astype(np.uint16) * value >= LEAST_CHROMA * 255
@@ -92,24 +92,6 @@ def _marks_of_pixels(file: Attachment) -> Bytes:
             f"Use {LEGEND}.",
         )
     return marks
-
-
-def _on_white(file: Attachment) -> Image.Image:
-    try:
-        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
-            picture: Image.Image = Image.open(io.BytesIO(file.content), formats=["PNG"])
-        if picture.width * picture.height > MAX_PIXELS:
-            raise Image.DecompressionBombError
-        if picture.mode.startswith("I"):  # Pillow clips 16-bit grey instead of scaling it
-            picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
-        white = Image.new("RGBA", picture.size, "white")
-        return Image.alpha_composite(white, picture.convert("RGBA")).convert("RGB")
-    except Image.DecompressionBombError as error:
-        problem = f"has over {MAX_PIXELS:,} pixels. Scale it down."
-        raise SettingError("map", f"{file.name} {problem}") from error
-    except (OSError, SyntaxError, ValueError) as error:
-        problem = "is damaged, or is not a PNG. Save it again as a PNG."
-        raise SettingError("map", f"{file.name} {problem}") from error
 
 
 def _centres(length_px: int, cell_px: float) -> Ints:

@@ -1,41 +1,25 @@
 """Pictures that say what the lawn is like, place by place."""
 
-import io
-import warnings
 from typing import Annotated
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 from pydantic import AfterValidator
 
 from sim.arrays import Bools, Floats
 from sim.field.grid import Grid
 from vdear.config.attachments import Attachment, InputFile
-
-FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "PPM", "WEBP")
+from vdear.reading.pictures import on_white
 
 
 def _darkness(picture: Attachment) -> Floats:
     """From 0 (white or transparent) to 1 (black), with row 0 at the bottom."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", Image.DecompressionBombWarning)
-        opened = Image.open(io.BytesIO(picture.content), formats=FORMATS)
-    image = ImageOps.exif_transpose(opened) or opened
-    if image.mode.startswith("I"):
-        deep: Floats = 1 - np.asarray(image, np.float64)[::-1].clip(0, 65535) / 65535
-        return deep
-    grey, opacity = np.moveaxis(np.asarray(image.convert("RGBA").convert("LA"))[::-1], 2, 0)
-    darkness: Floats = (1 - grey / 255) * (opacity / 255)
-    return darkness
+    darkness: Floats = 1 - np.asarray(on_white(picture.name, picture.content).convert("L")) / 255
+    return darkness[::-1]
 
 
 def _readable(picture: Attachment) -> Attachment:
-    try:
-        _darkness(picture)
-    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise ValueError(f"{picture.name} has too many pixels. Scale it down") from None
-    except (OSError, ValueError, SyntaxError):
-        raise ValueError(f"{picture.name} is not a whole picture. Save it as a PNG") from None
+    on_white(picture.name, picture.content)
     return picture
 
 
