@@ -10,6 +10,8 @@ from sim.arrays import Bytes, Floats, Ints
 from sim.errors import InputError
 
 MIN_PICTURE_PX = 12
+# OpenCV's least marker is a share of the picture, which at 4K overlooks markers of 28 px.
+MIN_PERIMETER_PX = 58
 
 
 class Detections(NamedTuple):
@@ -63,11 +65,17 @@ class Detector:
             window_px = max(round(side_px / dictionary.cells_across) * 2 + 1, 7)
             parameters.adaptiveThreshWinSizeMin = parameters.adaptiveThreshWinSizeMax = window_px
             parameters.minMarkerPerimeterRate = 0.2
+        self._parameters, self._least_share = parameters, parameters.minMarkerPerimeterRate
+        self._whole_frames = side_px is None
         self._detector = cv2.aruco.ArucoDetector(dictionary.codes, parameters)
 
     def detect(self, image: Bytes) -> Detections:
         if min(image.shape) < MIN_PICTURE_PX:
             return Detections.none()
+        if self._whole_frames:
+            share = min(self._least_share, MIN_PERIMETER_PX / max(image.shape))
+            self._parameters.minMarkerPerimeterRate = share
+            self._detector.setDetectorParameters(self._parameters)
         corners, ids, _ = self._detector.detectMarkers(image)
         # With nothing found, 4.x gives None and 5.x an empty array.
         return Detections(

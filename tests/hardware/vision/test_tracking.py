@@ -74,6 +74,13 @@ def test_a_slanted_marker_with_a_thin_margin_on_a_dark_floor():
     assert follower.corners_px[0] == pytest.approx(truth, abs=0.5)
 
 
+def test_small_markers_are_found_in_a_very_wide_picture():
+    dictionary = MarkerDictionary("DICT_4X4_50")
+    image = np.full((360, 7680), 215, np.uint8)
+    image[:, :640] = frame(dictionary, [(7, 300, 200, 20)])
+    assert Detector(dictionary).detect(image).ids.tolist() == [7]
+
+
 def test_uneven_light_loses_nothing():
     follower, _ = started("DICT_4X4_50", [(3, 300, 200, 10)])
     step(
