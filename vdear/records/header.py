@@ -43,7 +43,7 @@ def store_attachments(folder: Path, setup: "Setup") -> None:
 def read_header(path: Path) -> dict[str, Any]:
     try:
         header = yaml.safe_load(read_text(path))
-    except yaml.YAMLError:
+    except (yaml.YAMLError, RecursionError):
         header = None
     if not isinstance(header, dict) or not {"format_version", "experiment", "seed"} <= set(header):
         raise InputError(f"{path} is damaged, or was not written by vdear. Restore it from a copy.")

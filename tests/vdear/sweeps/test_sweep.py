@@ -70,9 +70,9 @@ def test_a_half_written_row_is_run_again(trials, cut, rerun):
     assert (len(trials), RESULTS.read_bytes()) == (3 + rerun, whole)
 
 
-def test_seeds_rounded_by_a_spreadsheet_are_refused():
+def test_seeds_that_are_lost_are_refused():
     seed = sweep().rows[0]["seed"]
-    RESULTS.write_text(RESULTS.read_text().replace(str(seed), f"{seed:.2E}"))
+    RESULTS.write_text(RESULTS.read_text().replace(str(seed), f"{seed / 2:.2E}"))
     with pytest.raises(vdear.InputError, match="spreadsheet"):
         sweep()
 
