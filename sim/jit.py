@@ -19,7 +19,13 @@ def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
     return _compile(function, _nrt=False)
 
 
-def _compile(function: Callable[P, R], **options: bool) -> Callable[P, R]:
+def pixel_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A lean kernel that is inlined, and whose last bits may differ from machine to machine."""
+    reordering = {"contract", "arcp", "reassoc", "nsz"}
+    return _compile(function, _nrt=False, forceinline=True, fastmath=reordering)
+
+
+def _compile(function: Callable[P, R], **options: object) -> Callable[P, R]:
     try:
         compiled = numba.njit(cache=True, error_model="numpy", nogil=True, **options)(function)
     except RuntimeError:  # a read-only install with no writable cache folder

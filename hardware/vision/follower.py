@@ -4,7 +4,7 @@ import numpy as np
 
 from hardware.vision.code import matches, read_cells, slide_to_code
 from hardware.vision.markers import Detections, MarkerDictionary
-from hardware.vision.outline import refine, side_px
+from hardware.vision.outline import fetch, refine, side_px
 from sim.arrays import Bools, Bytes, Floats, Ints
 from sim.jit import lean_kernel
 
@@ -28,6 +28,16 @@ def _confirm(
 
 
 @lean_kernel
+def _predict(corners: Floats, velocities: Floats, missed: Ints) -> None:
+    for i in range(corners.shape[0]):
+        for axis in range(2):
+            if missed[i] > COAST_FRAMES:
+                velocities[i, 0, axis] = 0
+            for corner in range(4):
+                corners[i, corner, axis] += velocities[i, 0, axis]
+
+
+@lean_kernel
 def _follow(
     image: Bytes,
     corners: Floats,
@@ -42,6 +52,7 @@ def _follow(
         if not side_px(corners[i], 0) > 0:
             missed[i] += 1
             continue
+        greys[0, 0] = fetch(image, corners[i])  # stored only so that the compiler keeps the reads
         seen = _confirm(image, corners[i], patterns[i], False, found, greys)
         if not (seen or _confirm(image, corners[i], patterns[i], True, found, greys)):
             missed[i] += 1
@@ -94,8 +105,7 @@ class Follower:
 
     def predict(self) -> None:
         """Move every track on by a frame. A caller that knows better may then set `corners_px`."""
-        self.velocities_px[self.missed > COAST_FRAMES] = 0
-        self.corners_px += self.velocities_px
+        _predict(self.corners_px, self.velocities_px, self.missed)
 
     def follow(self, image: Bytes) -> None:
         _follow(

@@ -12,6 +12,7 @@ from sim.errors import InputError
 MIN_PICTURE_PX = 12
 # OpenCV's least marker is a share of the picture, which at 4K overlooks markers of 28 px.
 MIN_PERIMETER_PX = 58
+LEAST_CELL_PX = 4
 
 
 class Detections(NamedTuple):
@@ -55,14 +56,17 @@ class MarkerDictionary:
 
 
 class Detector:
-    """Told roughly how large the markers are, it thresholds once instead of three times."""
+    """Told roughly how large the markers are, it shrinks the picture and thresholds only once."""
 
     def __init__(self, dictionary: MarkerDictionary, side_px: float | None = None) -> None:
         parameters = cv2.aruco.DetectorParameters()
+        self._shrink = 1
         if side_px is None:
             parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
         else:
-            window_px = max(round(side_px / dictionary.cells_across) * 2 + 1, 7)
+            cell_px = side_px / dictionary.cells_across
+            self._shrink = max(int(cell_px / LEAST_CELL_PX), 1)
+            window_px = max(round(cell_px / self._shrink) * 2 + 1, 7)
             parameters.adaptiveThreshWinSizeMin = parameters.adaptiveThreshWinSizeMax = window_px
             parameters.minMarkerPerimeterRate = 0.2
         self._parameters, self._least_share = parameters, parameters.minMarkerPerimeterRate
@@ -70,8 +74,13 @@ class Detector:
         self._detector = cv2.aruco.ArucoDetector(dictionary.codes, parameters)
 
     def detect(self, image: Bytes) -> Detections:
-        if min(image.shape) < MIN_PICTURE_PX:
+        shrink = self._shrink
+        rows, columns = image.shape[0] // shrink, image.shape[1] // shrink
+        if min(rows, columns) < MIN_PICTURE_PX:
             return Detections.none()
+        if shrink > 1:
+            whole = image[: rows * shrink, : columns * shrink]
+            image = np.asarray(cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA))
         if self._whole_frames:
             share = min(self._least_share, MIN_PERIMETER_PX / max(image.shape))
             self._parameters.minMarkerPerimeterRate = share
@@ -80,5 +89,5 @@ class Detector:
         # With nothing found, 4.x gives None and 5.x an empty array.
         return Detections(
             np.asarray([] if ids is None else ids, np.int64).reshape(-1),
-            np.asarray(corners, np.float64).reshape(-1, 4, 2),
+            np.asarray(corners, np.float64).reshape(-1, 4, 2) * shrink + (shrink - 1) / 2,
         )

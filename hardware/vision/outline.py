@@ -8,15 +8,16 @@ import math
 import numpy as np
 
 from sim.arrays import Bytes, Floats
-from sim.jit import lean_kernel
+from sim.jit import lean_kernel, pixel_kernel
 
 COARSE_POINTS, COARSE_STEPS = 5, 6
 FINE_POINTS, FINE_STEPS = 10, 3
 THIN_REACH = 0.35
 MAX_STRETCH = 1.3
+CACHE_LINE_BYTES = 64
 
 
-@lean_kernel
+@pixel_kernel
 def grey_at(image: Bytes, x: float, y: float) -> float:
     """Bilinear, and held at the picture's edge."""
     x = min(x, image.shape[1] - 1.001) if x > 0 else 0.0
@@ -29,6 +30,21 @@ def grey_at(image: Bytes, x: float, y: float) -> float:
 
 
 @lean_kernel
+def fetch(image: Bytes, corners: Floats) -> int:
+    """Read a byte of each cache line round a marker, so that memory serves them all at once."""
+    x, y = (corners[0, 0] + corners[2, 0]) / 2, (corners[0, 1] + corners[2, 1]) / 2
+    reach = 1.3 * max(abs(corners[0, 0] - x), abs(corners[0, 1] - y))
+    left, right = max(int(x - reach), 0), min(int(x + reach), image.shape[1] - 1)
+    total = 0
+    for row in range(max(int(y - reach), 0), min(int(y + reach), image.shape[0])):
+        for column in range(
+            left, right + CACHE_LINE_BYTES if left < right else 0, CACHE_LINE_BYTES
+        ):
+            total += image[row, min(column, right)]
+    return total
+
+
+@pixel_kernel
 def _steepest_rise(
     image: Bytes, x: float, y: float, nx: float, ny: float, reach: float
 ) -> tuple[float, float]:
@@ -51,7 +67,7 @@ def _steepest_rise(
     return best_at, best_rise
 
 
-@lean_kernel
+@pixel_kernel
 def _balance_point(
     image: Bytes, x: float, y: float, nx: float, ny: float, reach: float
 ) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """Frames to poses on the floor."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,23 +11,46 @@ from hardware.vision.markers import Detector, MarkerDictionary
 from hardware.vision.search import SpreadSearch
 from hardware.vision.settings import RobotMarkers
 from sim.arrays import Bools, Bytes, Floats
+from sim.jit import lean_kernel
 
 # A square whose side is off by more than this share is not one of our markers.
 SIZE_TOLERANCE = 0.25
-# Forward and leftward, for the corners in OpenCV's order, as complex numbers.
-_CORNERS = np.array([1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j]) / 2
+# Forward and leftward, in sides, for the corners in OpenCV's order.
+_CORNERS = ((0.5, 0.5), (0.5, -0.5), (-0.5, -0.5), (-0.5, 0.5))
+
+
+@lean_kernel
+def _fit_squares(corners_mm: Floats, poses: Floats, sides_mm: Floats) -> None:
+    for i in range(corners_mm.shape[0]):
+        sum_x = sum_y = cos = sin = 0.0
+        for k in range(4):
+            x, y, (forward, left) = corners_mm[i, k, 0], corners_mm[i, k, 1], _CORNERS[k]
+            sum_x, sum_y = sum_x + x, sum_y + y
+            cos, sin = cos + x * forward + y * left, sin + y * forward - x * left
+        poses[i, 0], poses[i, 1], poses[i, 2] = sum_x / 4, sum_y / 4, math.atan2(sin, cos)
+        sides_mm[i] = math.hypot(cos, sin) / 2
+
+
+@lean_kernel
+def _lay_squares(poses: Floats, size_mm: float, corners_mm: Floats) -> None:
+    for i in range(poses.shape[0]):
+        cos, sin = size_mm * math.cos(poses[i, 2]), size_mm * math.sin(poses[i, 2])
+        for k in range(4):
+            forward, left = _CORNERS[k]
+            corners_mm[i, k, 0] = poses[i, 0] + cos * forward - sin * left
+            corners_mm[i, k, 1] = poses[i, 1] + sin * forward + cos * left
 
 
 def marker_poses(corners_mm: Floats) -> tuple[Floats, Floats]:
     """Poses and side lengths. A robot faces its marker's top edge; all four corners vote."""
-    points = corners_mm[..., 0] + 1j * corners_mm[..., 1]
-    centres, sides = points.sum(axis=1) / 4, points @ _CORNERS.conj() / 2
-    return np.column_stack([centres.real, centres.imag, np.angle(sides)]), np.abs(sides)
+    poses, sides_mm = np.empty((len(corners_mm), 3)), np.empty(len(corners_mm))
+    _fit_squares(np.ascontiguousarray(corners_mm), poses, sides_mm)
+    return poses, sides_mm
 
 
 def marker_corners(poses: Floats, size_mm: float) -> Floats:
-    points = (poses[:, :1] + 1j * poses[:, 1:2]) + size_mm * np.exp(1j * poses[:, 2:]) * _CORNERS
-    corners_mm: Floats = points[..., None].view(np.float64)
+    corners_mm = np.empty((len(poses), 4, 2))
+    _lay_squares(np.ascontiguousarray(poses), float(size_mm), corners_mm)
     return corners_mm
 
 
