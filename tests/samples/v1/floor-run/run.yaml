@@ -1,0 +1,64 @@
+format_version: 1
+status: completed
+started: '2026-12-21T15:59:37+00:00'
+seed: 0
+experiment:
+  format_version: 1
+  model: floor-field
+  map: inputs/ee382536-room.txt
+  map_mm_per_px: null
+  room_cells: null
+  door_cells: 1
+  corridor_cells: null
+  periodic: null
+  cell_mm: 400.0
+  body_cells: 1
+  step_s: 0.3
+  pedestrians: null
+  density: null
+  species:
+  - share: 1.0
+    exits: null
+    entrances: null
+    start_cells: null
+    heading: null
+    preference: null
+  regions: []
+  inflow: 0.1
+  inflow_steps: null
+  k_static: 2.0
+  k_dynamic: 0.0
+  k_inertia: 0.0
+  standing_is_direction: false
+  k_wall: 0.0
+  wall_range_cells: 2.0
+  diffusion: 0.2
+  decay: 0.2
+  trace: footprints
+  trace_cap: null
+  friction: 0.0
+  neighbours: 4
+  form: exponential
+  max_steps: 100000
+  warmup_steps: 0
+  trajectories: null
+rig:
+  format_version: 1
+  kind: sim
+  clearance_mm: null
+  arrange: true
+  fleet_size: null
+  start: placed
+  ticks_per_s: 30.0
+  body_diameter_mm: 70.0
+  wheel_base_mm: 53.0
+  max_speed_mm_s: 1000.0
+  delay_s: 0.0
+  motor_lag_s: 0.0
+  wheel_error: 0.0
+  wheel_gains: []
+versions:
+  vdear: 0.1.0
+  python: 3.11.7
+  numpy: 2.4.6
+  numba: 0.68.1

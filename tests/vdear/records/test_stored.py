@@ -1,0 +1,58 @@
+"""What users have stored in each format version. The samples are never made again."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import vdear
+from vdear.config.setup import Draft
+
+
+@pytest.fixture(autouse=True)
+def _version_1(samples, _in_scratch_folder):
+    shutil.copytree(samples / "v1", ".", dirs_exist_ok=True)
+
+
+def test_runs_open_whole():
+    robots, people, ants = map(vdear.load, ["robot-run", "floor-run", "ant-run"])
+    assert {run.status for run in (robots, people, ants)} == {"completed"}
+    assert robots.experiment["evaporation_per_s"] == 0.05
+    assert robots.tracks["y_mm"][:2].tolist() == [100, -100]
+    assert len(robots.table("wheels")["t_s"]) == 2 * len(robots.table("ticks")["t_s"]) == 62
+    assert robots.field.max() > 127
+    assert people.summary["exit_1"] == 2
+    assert people.array("walls").shape == (4, 5)
+    assert ants.array("space_time").sum(axis=1).tolist() == [4] * 65
+
+
+@pytest.mark.parametrize("run", ["robot-run", "floor-run"])
+def test_runs_replay_and_export(run):
+    vdear.replay(run, out="film.gif")
+    with Image.open("film.gif") as film:
+        assert film.n_frames > 1
+    vdear.export(run, format="pedpy", out="pedpy.txt")
+    assert set(np.loadtxt("pedpy.txt")[:, 0]) == {0, 1}
+
+
+def test_a_sweep_is_widened_and_keeps_its_rows():
+    before = vdear.load("sweep").rows
+    keys = {"cells": 20, "steps": 200, "warmup_steps": 0}
+    after = vdear.sweep("ant-trail", set=keys, over={"ants": "3:5"}, workers=1, out="sweep").rows
+    assert [row["ants"] for row in after] == [3, 4, 5]
+    assert after[:2] == before
+
+
+def test_an_analysis_opens_and_its_track_serves_again():
+    stored = vdear.load("analysis")
+    again = vdear.analyze("robot-run", track="analysis/track.yaml", figures=False)
+    assert len(stored.agents["mean_speed_mm_s"]) == 2
+    assert again.summary["mean_speed_mm_s"] == pytest.approx(stored.summary["mean_speed_mm_s"])
+
+
+def test_experiment_and_rig_files_keep_their_meaning():
+    lab, mock = (Draft.read("ring.yaml", rig).check() for rig in ("lab.yaml", "mock-faults.yaml"))
+    assert (lab.experiment.robots, lab.experiment.ring_diameter_mm) == (2, 200)
+    assert [robot.port for robot in lab.rig.robots][-1] == "/dev/rfcomm5"
+    assert mock.rig.faults.glare == 0.4
