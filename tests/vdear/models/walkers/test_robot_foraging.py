@@ -52,3 +52,11 @@ def test_a_crowd_does_not_lock_up_at_the_nest(run):
 def test_bad_keys_are_refused(keys, words):
     with pytest.raises(vdear.InputError, match=re.escape(words)):
         vdear.run("robot-foraging", set=keys)
+
+
+def test_robots_deliver_in_the_virtual_lab(small_lab):
+    food = [{"at_mm": [90, 0], "radius_mm": 50}]
+    keys = {"robots": 2, "duration_s": 8, "arena_radius_mm": 150, "nest_mm": [-30, 0], "food": food}
+    summary = vdear.run("robot-foraging", rig="mock", set=keys | small_lab, figures=False).summary
+    assert summary["delivered"] > 0 == summary["true_contacts"]
+    assert summary["seen_share"] > 0.99
