@@ -37,7 +37,7 @@ def test_robots_make_the_ants_moves(rig, extra, steps):
         (
             {"room_cells": 6, "door_cells": 3, "pedestrians": 25, "neighbours": 8},
             "sim",
-            {"pitch_mm": 106},
+            {"pitch_mm": 107},
         ),
         ({"map": "room.txt", "k_static": 3}, "sim", {"rig.start": "scattered"}),
         ({"room_cells": 2, "pedestrians": 2, "k_static": 9}, "mock", SMALL_LAB),
@@ -71,9 +71,16 @@ def test_results_come_from_the_tracks(monkeypatch):
         ("robot-ant-trail --set cells=30", "54.4 mm apart"),
         ("robot-ant-trail --set entry=0.5 --set exit=0.5", "closed one-way ring"),
         ("robot-evacuation --set neighbours=8", "58.0 mm apart"),
+        ("robot-evacuation --set neighbours=8 --set pitch_mm=104", "Raise it to 107"),
+        ("robot-ant-trail --set ring_diameter_mm=503", "Raise it to 507"),
         ("robot-evacuation --set body_cells=2", "robots act out only"),
     ],
 )
 def test_what_robots_cannot_act_out_is_refused(cli, words, said):
     finished = cli(f"run {words}")
     assert (finished.code, said in finished.err) == (2, True), finished.err
+
+
+def test_a_stall_is_told(caplog):
+    assert run("robot-ant-trail", {"speed_mm_s": 1, "ants": 2}, 0).status == "stalled"
+    assert "Raise speed_mm_s" in caplog.text

@@ -27,6 +27,7 @@ class RobotAntTrail(ActedExperiment, AntTrailExperiment):
     """Robots make the moves of `ant-trail` with the same keys and seed."""
 
     alternatives = AntTrailExperiment.alternatives
+    size_key, play_mm = "ring_diameter_mm", 0.6
 
     model: Literal["robot-ant-trail"]  # type: ignore[assignment]
     cells: Annotated[Count, Field(ge=3, le=500)] = 22

@@ -1,12 +1,15 @@
 """What the experiments that act out an automaton share."""
 
+import logging
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from hardware.settings import Positive, SettingError
-from sim.acting.acting import Acting, Script, StepMeter
+from sim.acting.acting import LONGEST_MOVE_S, Acting, Script, StepMeter
 from sim.arrays import Ints
 from sim.robots.chassis import Chassis
 from sim.robots.controller import Controller
@@ -14,12 +17,18 @@ from sim.robots.site import Site
 from sim.robots.swarm import Behaviour
 from vdear.arena.experiment import ArenaExperiment
 from vdear.arena.recorder import Meter
+from vdear.arena.rigs.base import RigSettings
 from vdear.records.files import Summary
 from vdear.records.writer import RunWriter
 from vdear.view.scene import Landmark
 
 
 class ActedExperiment(ArenaExperiment):
+    # The key that the cells' spacing is proportional to.
+    size_key: ClassVar[str]
+    # Robots stop a little off a cell's centre, and without this much to spare block each other.
+    play_mm: ClassVar[float]
+
     speed_mm_s: Positive = 60
     """How fast a robot drives from cell to cell."""
 
@@ -37,6 +46,18 @@ class ActedExperiment(ArenaExperiment):
         acting.enter(site)
         return Controller(acting, site)
 
+    def check_rig(self, rig: RigSettings) -> None:
+        chassis = rig.chassis(len(self.needs(0).start_poses))
+        needed_mm = max(body.diameter_mm for body in chassis) + rig.clearance + self.play_mm
+        if (spacing_mm := self.least_spacing_mm()) < needed_mm:
+            enough_mm = math.ceil(getattr(self, self.size_key) * needed_mm / spacing_mm)
+            raise SettingError(
+                self.size_key,
+                f"robots would come {spacing_mm:.1f} mm apart, and on this rig they need "
+                f"{needed_mm:g} mm between centres. Raise it to {enough_mm}.",
+            )
+        super().check_rig(rig)
+
     def check_bodies(self, chassis: Sequence[Chassis]) -> None:
         if self.speed_mm_s > (top_mm_s := min(body.max_speed_mm_s for body in chassis)):
             raise SettingError(
@@ -48,6 +69,11 @@ class ActedExperiment(ArenaExperiment):
 
     def save(self, record: RunWriter, meter: Meter) -> None:
         assert isinstance(meter, CellMeter)
+        if meter.acting.stalled:
+            logging.getLogger("vdear").warning(
+                f"The run stalled: a move did not end within {LONGEST_MOVE_S:g} s. Raise "
+                f"speed_mm_s or {self.size_key}, or look for a robot that is stuck."
+            )
         if meter.places_mm:
             cells = meter.cells()
             steps, agents = np.indices(cells.shape[:2]).reshape(2, -1)

@@ -24,9 +24,11 @@ DEFAULT_ROOM_CELLS, MAX_CELLS = 5, 2500
 class RobotEvacuation(FloorFieldKeys, ActedExperiment):
     """Robots make the moves of `floor-field` with the same keys and seed."""
 
+    size_key, play_mm = "pitch_mm", 4.0
+
     model: Literal["robot-evacuation"]
     pitch_mm: Positive = 82
-    """The side of a projected cell. Diagonal moves need √2 times a robot's width and clearance."""
+    """The side of a projected cell. With diagonal moves, robots of 70 mm need 107."""
     max_steps: Annotated[Count, Field(le=100_000)] = 1000
     """A run stops here."""
 
