@@ -57,5 +57,5 @@ def replay(
     )
     if check and not result.summary["matches"]:
         sys.exit(
-            "vdear: the replay differs from the record. Either has been changed since the run."
+            "vdear: the replay differs from the record. The record or vdear has changed since."
         )

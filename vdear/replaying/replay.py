@@ -22,7 +22,10 @@ from vdear.view.opening import open_view
 
 @dataclass(frozen=True)
 class Replay:
-    """`summary["matches"]` says whether the record was reproduced to its end."""
+    """`summary["matches"]` says whether the record was reproduced to its end.
+
+    It is None where that cannot be told, since the replay or the run was stopped early.
+    """
 
     folder: Path
     summary: Summary
@@ -58,6 +61,11 @@ def replay(
             f"{record.folder} was run with the behaviour {record.header['behaviour']}, and a "
             "record never runs code by itself. Name it with --behaviour FILE.py:CLASS."
         )
+    if check and not _comparable(record, setup):
+        raise InputError(
+            f"{record.folder} did not run to its end (its status is {record.status}), so its "
+            "summary cannot be checked. Leave out --check to watch the whole run."
+        )
     with ExitStack() as stack:
         interrupts = stack.enter_context(Interrupts())
         screen: Screen | None = None
@@ -67,7 +75,7 @@ def replay(
 
             screen = stack.enter_context(closing(Movie(path, speed)))
         elif not check:
-            screen = stack.enter_context(closing(open_view(record.folder.name, interrupts)))
+            screen = stack.enter_context(closing(_window(record, interrupts)))
         bar = stack.enter_context(progress_bar(f"Replaying {record.folder.name}", progress))
         summary = _play(
             record, setup, Trial(record.seed, setup.rig, None, Watch(bar, screen, interrupts))
@@ -81,6 +89,22 @@ def _film_path(out: Path) -> Path:
     return out / "replay.mp4" if out.is_dir() or not out.suffix else out
 
 
+def _window(record: Run, interrupts: Interrupts) -> Screen:
+    try:
+        return open_view(record.folder.name, interrupts)
+    except InputError as error:
+        raise InputError(
+            "There is no screen to show the replay on. Set DISPLAY, or write a film with "
+            "--out FILE.mp4 or --out FILE.gif."
+        ) from error
+
+
+def _comparable(record: Run, setup: Setup) -> bool:
+    """Robots' commands are compared tick by tick, and other models only at their end."""
+    ended = record.status in ("completed", "max_steps")
+    return ended or isinstance(setup.experiment, ArenaExperiment)
+
+
 def _play(record: Run, setup: Setup, trial: Trial) -> Summary:
     experiment = setup.experiment
     if isinstance(experiment, ArenaExperiment):
@@ -89,8 +113,12 @@ def _play(record: Run, setup: Setup, trial: Trial) -> Summary:
         )
         with suppress(EndOfRecord):
             experiment.drive(rig, trial)
-        return rig.take_summary()
+        summary = rig.take_summary()
+        untold = trial.watch.ending and not summary["differing_ticks"]
+        return summary | {"matches": None} if untold else summary
     again = plain({"status": "completed"} | experiment.run(trial))
+    if trial.watch.ending or not _comparable(record, setup):
+        return {"matches": None, "differing": ""}
     differing = [
         key
         for key in again.keys() & record.summary.keys()

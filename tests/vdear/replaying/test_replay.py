@@ -81,3 +81,13 @@ def test_the_window_pauses_paints_and_stops_and_the_paint_replays(monkeypatch):
     assert (stroke["x_mm"], stroke["y_mm"]) == pytest.approx((0, 0), abs=1)
     assert record.field[0, 61, 61] > 200
     assert vdear.replay(record, check=True).summary["matches"]
+
+
+def test_stopping_early_is_no_difference(cli, record, monkeypatch):
+    room = {"model": "floor-field", "room_cells": 5}
+    whole = vdear.run(room, figures=False)
+    monkeypatch.setattr(Window, "show", lambda *_: False)
+    assert [vdear.replay(run).summary["matches"] for run in (record, whole)] == [None, None]
+    vdear.run(room, view=True, out="stopped", figures=False)
+    checked = cli("replay stopped --check")
+    assert (checked.code, "status is stopped" in checked.err) == (2, True)
