@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 UPDATES_A_REPORT = 3_000_000
 MAX_STEPS_A_REPORT = 2_000
+# With nobody leaving for this long, and for half of the run, more steps are unlikely to help.
+JAM_STEPS = 1_000
 
 
 class FloorFieldExperiment(FloorFieldKeys, Experiment):
@@ -67,11 +69,8 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
             save_results(trial.record, self, crowd)
         summary = evacuation_summary(self, crowd, self.warmup_steps) | traffic.summary(crowd)
         if going and not (crowd.finished or crowd.endless):
-            print(
-                f"The run reached max_steps ({self.max_steps}) with {crowd.inside} people still "
-                "inside, so it has no evacuation time. Raise max_steps to let them finish.",
-                file=sys.stderr,
-            )
+            if trial.record:  # a sweep counts these itself
+                _mention_those_inside(crowd)
             return {"status": "max_steps"} | summary
         return summary
 
@@ -79,6 +78,21 @@ class FloorFieldExperiment(FloorFieldKeys, Experiment):
         from vdear.models.floor_field.figures import draw_run
 
         draw_run(run, self)
+
+
+def _mention_those_inside(crowd: FloorField) -> None:
+    last_step = int(crowd.left_step.max(initial=0))
+    advice = "Raise max_steps to let them finish."
+    if crowd.step - last_step > max(last_step, JAM_STEPS):
+        advice = (
+            f"Nobody has left since step {last_step}, so they seem to be jammed; "
+            "density.png shows where. Try a wider door, less friction, or other couplings."
+        )
+    print(
+        f"The run reached max_steps ({crowd.step}) with {crowd.inside} people still inside, so it "
+        f"has no evacuation time. {advice}",
+        file=sys.stderr,
+    )
 
 
 def _mention_sealed_floor(crowd: FloorField) -> None:

@@ -121,3 +121,11 @@ def test_figures_are_drawn(name, keys, measured):
     done = vdear.reproduce(name, set=small, repeats=1, workers=1, out="figure")
     assert np.isfinite(done.summary[measured])
     assert Path(f"figure/{name}.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("steps", "advice"), [(20, "Raise max_steps"), (1500, "seem to be jammed")]
+)
+def test_a_jam_is_told_from_a_run_that_is_too_short(cli, steps, advice):
+    keys = "--set room_cells=10 --set density=0.6 --set body_cells=2 --set trajectories=false"
+    assert advice in cli(f"run floor-field {keys} --set max_steps={steps} --no-figures").err
