@@ -19,8 +19,9 @@ AROUND = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1))
 TOUCHING = np.ones((3, 3), bool)
 # A line is measured in chords of this many cells, since a staircase is up to 8% too long.
 CHORD_CELLS = 5
-# People's trails are the busiest ground that together carries this share of all walking.
-TRAFFIC_SHARE = 0.98
+# People's trails are the busiest ground that together carries a share of all walking: the
+# first of these that leaves no place cut off.
+TRAFFIC_SHARES = (0.98, 0.99, 0.995, 0.998, 0.9995)
 # Ants' trails stand out from the median level by this share of the strongest marking.
 MARKING_SHARE = 0.04
 # Dead ends and gaps smaller than this many trail widths are no part of a network's shape.
@@ -43,12 +44,18 @@ def footpaths(density: Floats, grid: Grid, width_mm: float, places_mm: Sequence[
     width = max(width_mm / grid.cell_mm, 1)
     smooth = ndimage.gaussian_filter(density, width)
     levels = np.sort(smooth, axis=None)
-    threshold = levels[np.searchsorted(levels.cumsum(), (1 - TRAFFIC_SHARE) * levels.sum())]
+    thresholds = levels[
+        np.searchsorted(levels.cumsum(), (1 - np.array(TRAFFIC_SHARES)) * levels.sum())
+    ]
     places = np.zeros(density.shape, bool)
     for place_mm in places_mm:
         along_mm = np.linspace(place_mm[0], place_mm[-1], 2 * max(density.shape))
         places.flat[cells_at(grid, along_mm)] = True
-    trails = (smooth >= threshold) & (smooth > 0)
+
+    def pieces(trails: Bools) -> int:
+        return len(np.unique(ndimage.label(trails | places, TOUCHING)[0][places]))
+
+    trails = min(((smooth >= least) & (smooth > 0) for least in thresholds), key=pieces)
     return _crests(smooth, trails, places, grid, DETAIL_WIDTHS * width, dead_ends=False)
 
 

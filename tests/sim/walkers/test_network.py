@@ -38,3 +38,10 @@ def test_an_empty_field_has_no_trails():
     nothing = np.zeros((120, 120))
     assert footpaths(nothing, GRID, 1, [np.zeros((1, 2))]).length_mm == 0
     assert trunk_trails(nothing, GRID, cells_near(GRID, (0, 0), (0, 0), 3)).length_mm == 0
+
+
+def test_a_place_with_little_traffic_stays_joined():
+    a, b, c = np.array([(-40.0, 0), (40, 0), (0, 50)])
+    density = drawn((a, b)) + 0.02 * drawn(((0, 0), c))
+    network = footpaths(density, GRID, 1, [a[None], b[None], c[None]])
+    assert network.length_mm == pytest.approx(130, rel=0.03)
