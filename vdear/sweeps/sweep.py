@@ -115,6 +115,8 @@ def _warn_of_doubtful_rows(record: Sweep) -> None:
     warn, among = logging.getLogger("vdear").warning, f"of {len(record.rows)} trials"
     if count := record.summary["cut_short"]:
         warn(f"{count} {among} were cut short (see `status`), and are left out of means.csv.")
+    if count := sum(row.get("converged") is False for row in record.rows):
+        warn(f"{count} {among} have not converged (see `converged`). Raise max_iterations.")
     if count := sum(row.get("settled") is False for row in record.rows):
         warn(
             f"{count} {among} have not settled (see `settled`), so their own errors are too "

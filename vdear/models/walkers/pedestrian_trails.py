@@ -1,6 +1,7 @@
 """A trial of `pedestrian-trails`, by either method."""
 
 import functools
+import logging
 import math
 from typing import TYPE_CHECKING, Self
 
@@ -153,6 +154,11 @@ class PedestrianTrails(TrailKeys):
         if trial.record:
             rows = np.column_stack([np.arange(done) + 1, method.residuals])
             trial.record.append_rows("convergence", {"iteration": 0, "residual": 9}, rows)
+            if going and residual >= self.tolerance:
+                logging.getLogger("vdear").warning(
+                    f"These trails are not steady: after {done} iterations, {residual:.1%} of the "
+                    "traffic still moves. Raise max_iterations, or use method: walkers."
+                )
         report = {"converged": residual < self.tolerance, "iterations": done, "residual": residual}
         return method.finish(), dict(report)
 

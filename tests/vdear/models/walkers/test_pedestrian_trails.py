@@ -212,3 +212,10 @@ def test_bad_keys_are_refused_before_anything_is_written(cli, setting, words):
 def test_kappa_and_intensity_exclude_each_other():
     with pytest.raises(vdear.InputError, match="Keep one of the two"):
         vdear.run({"model": "pedestrian-trails", "kappa": 1, "intensity_m_s": 1})
+
+
+def test_trails_that_have_not_converged_are_told(caplog):
+    keys = {"method": "stationary", "max_iterations": 2}
+    vdear.run("trails-detour", set=keys, figures=False)
+    vdear.sweep("trails-detour", set=keys, workers=1)
+    assert ["Raise max_iterations" in message for message in caplog.messages] == [True, True]
