@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sim.arrays import Bools
@@ -11,7 +12,7 @@ from vdear.models.ant_trail.history import LAST_STEPS, LAYERS, evenly
 from vdear.plots import COLOURS, PAGE_IN, figure
 from vdear.records.run import Run
 
-# Pheromone, ants and oncoming ants.
+LAYER_NAMES = ("pheromone", "ant", "oncoming ant")
 LAYER_COLOURS = ("#d3e6f3", "black", COLOURS[1])
 MOST_PICTURE_ROWS = 1000
 
@@ -52,8 +53,16 @@ def draw_run(experiment: AntTrailExperiment, run: Run) -> None:
         f"{experiment.cells} cells, density {run.summary['density']:.3g}, "
         f"f = {experiment.evaporation:g}: mean speed {run.summary['mean_speed']:.3f}"
     )
-    with figure(run.folder / "space_time.png", PAGE_IN, 3.4) as drawn:
+    with figure(run.folder / "space_time.png", PAGE_IN, 3.6) as drawn:
         _draw_space_time(experiment, run, *drawn.subplots(1, 2))
+        key = [
+            Patch(color=c, label=name) for c, name in zip(LAYER_COLOURS, LAYER_NAMES, strict=True)
+        ]
+        drawn.legend(
+            handles=key[: 3 if experiment.oncoming_ratio else 2],
+            loc="outside lower center",
+            ncols=3,
+        )
         drawn.suptitle(title)
     with figure(run.folder / "spacing.png", PAGE_IN, 2.7) as drawn:
         gaps, clusters = drawn.subplots(1, 2)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
 
 from sim.walkers.ant_rule import CARRYING
 from vdear.models.walkers.ant_foraging import AntForaging
@@ -30,6 +31,9 @@ def plot_deliveries(axes: Axes, run: Run, label: str | None = None) -> None:
     axes.plot(table["t_s"], table["delivered"], label=label)
     axes.set(xlabel="time (s)", ylabel="food delivered")
     axes.margins(x=0)
+    axes.yaxis.set_major_locator(
+        MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
 
 
 def draw_run(keys: AntForaging, run: Run) -> None:

@@ -29,21 +29,29 @@ def plot_map(axes: Axes, keys: TrailKeys, values: Floats, colours: str, power: f
     for name, place_mm in zip(keys.places, site.places_mm, strict=True):
         place_m = place_mm / MM_PER_M
         axes.plot(*place_m.T, "o" if len(place_m) == 1 else "-", color=COLOURS[0], linewidth=2)
-        x, y = place_m.mean(axis=0)
-        axes.annotate(
-            literal(name),
-            (x, y),
-            (5 if x > (left + right) / 2 - 1e-6 else -5, 0),
-            textcoords="offset points",
-            ha="left" if x > (left + right) / 2 - 1e-6 else "right",
-            va="center",
-            rotation=0
-            if len(place_m) == 1 or np.ptp(place_m[:, 0]) > np.ptp(place_m[:, 1])
-            else 90,
-        )
+        _name_place(axes, name, place_m, extent)
     axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(left, right), ylim=(bottom, top))
     axes.spines[:].set_visible(True)
     return image
+
+
+def _name_place(
+    axes: Axes, name: str, place_m: Floats, extent: tuple[float, float, float, float]
+) -> None:
+    """Within the map: a letter or an upright edge's name goes beside it, others above or below."""
+    (x, y), (wide_m, high_m) = place_m.mean(axis=0), np.ptp(place_m, axis=0)
+    across, up = (x - extent[0]) / np.ptp(extent[:2]), (y - extent[2]) / np.ptp(extent[2:])
+    if high_m > wide_m or (len(name) == 1 and not wide_m):
+        rightwards = across < 0.08 or 0.5 - 1e-6 < across <= 0.92
+        offset, ha, va = (4 if rightwards else -4, 0), "left" if rightwards else "right", "center"
+    else:
+        upwards = up < 0.15 or 0.5 < up <= 0.85
+        offset, va = (0, 3 if upwards else -4), "bottom" if upwards else "top"
+        ha = "left" if across < 0.2 else "right" if across > 0.8 else "center"
+    turn = 90 if high_m > wide_m else 0
+    axes.annotate(
+        literal(name), (x, y), offset, textcoords="offset points", ha=ha, va=va, rotation=turn
+    )
 
 
 def plot_ground(axes: Axes, keys: TrailKeys, run: Run) -> AxesImage:
@@ -55,14 +63,17 @@ def plot_potential(axes: Axes, keys: TrailKeys, run: Run) -> AxesImage:
     image = plot_map(axes, keys, potential, "Greens", 1.5)
     if min(potential.shape) > 1 and np.ptp(potential) > 1e-6 * potential.max():
         extent = image.get_extent()
-        axes.contour(potential, 10, colors="k", linewidths=0.25, origin="lower", extent=extent)
+        # A line at the lowest level would trace rounding errors.
+        levels = np.linspace(potential.min(), potential.max(), 12)[1:-1]
+        lawn = np.ma.masked_array(potential, Site(keys).obstacles)
+        axes.contour(lawn, levels, colors="k", linewidths=0.25, origin="lower", extent=extent)
     return image
 
 
 def add_scale(axes: Axes, image: AxesImage, label: str) -> None:
     """A colour bar under the map, as wide as the map."""
     bar = axes.figure.colorbar(image, ax=axes, label=label, location="bottom", aspect=30, pad=0.03)
-    bar.ax.locator_params(nbins=4)
+    bar.ax.locator_params(nbins=3)
 
 
 def plot_convergence(axes: Axes, keys: TrailKeys, run: Run, label: str | None = None) -> None:
