@@ -14,6 +14,7 @@ from vdear.config.shipped import Source, find_document
 from vdear.config.validation import refusal, shown, suggestion, validate
 from vdear.models import MODELS, experiment_class
 from vdear.models.base import Experiment
+from vdear.running.arguments import keyed
 
 if TYPE_CHECKING:
     from vdear.arena.own_behaviour import OwnBehaviour
@@ -67,7 +68,7 @@ class Draft:
 
     def with_values(self, values: Mapping[str, object] | None, option: str = "--set") -> "Draft":
         """Keys that start with `rig.` go to the rig."""
-        given = dict(values or {})
+        given = keyed(option, values)
         for_rig = {k[len(RIG_PREFIX) :]: given.pop(k) for k in list(given) if _is_rig(k)}
         changed = replace(self, experiment=self.experiment.with_values(given, option))
         for group in experiment_class(changed._model()).alternatives:

@@ -14,6 +14,15 @@ from vdear.config.validation import suggestion
 
 Source = str | Path | Mapping[str, Any] | Document
 
+# What each group's files are, and how they are used.
+USES = {
+    "experiments": "an experiment. Give it to `vdear run` or `vdear sweep` as the first argument",
+    "rigs": "a rig. Give it after --rig",
+    "figures": "a figure. Make it with `vdear reproduce`",
+}
+# Keys that tell which group a file belongs to.
+SIGNS = {"experiments": {"model"}, "rigs": {"kind", "camera"}, "figures": {"figure"}}
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
@@ -32,13 +41,31 @@ def find_document(source: Source, group: str) -> Document:
         return Document(f"the {group.removesuffix('s')}", values)
     path, names = Path(source).expanduser(), shipped(group)
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (pathlib raises on long names)
-        return read_document(path)
+        return _of_group(read_document(path), group)
     if folded(source) in names:
         return read_document(names[folded(source)])
+    for other, use in USES.items():
+        if folded(source) in shipped(other):
+            raise InputError(f"{source} is {use}.")
+    nearby = [str(file) for file in sorted(Path().glob("*.y*ml"))]
     raise InputError(
         f"{hide_passwords(str(source))} is neither a file nor one of the shipped {group}. "
-        + suggestion(str(source), names)
+        + suggestion(str(source), [*names, *nearby] if path.suffix else names)
     )
+
+
+def _of_group(document: Document, group: str) -> Document:
+    """A file of another kind gets one message, not one for each of its keys."""
+    keys = document.values.keys()
+    if {"experiment", "versions"} <= keys:
+        raise InputError(
+            f"{document.name} is a record. Give the file that it was made from, or show a run "
+            "again with `vdear replay`."
+        )
+    kinds = [kind for kind, signs in SIGNS.items() if keys & signs]
+    if kinds and group not in kinds:
+        raise InputError(f"{document.name} is {USES[kinds[0]]}.")
+    return document
 
 
 def init(name: str, file: str | Path | None = None) -> Path:

@@ -1,6 +1,7 @@
 """Settings from a document, or one message with every cause and its fix."""
 
 import difflib
+import re
 import typing
 from collections.abc import Iterable
 from typing import TypeVar
@@ -17,6 +18,18 @@ from vdear.config.yaml_text import KeyPath, shown_key
 
 S = TypeVar("S", bound=Settings)
 MAX_PROBLEMS = 20
+# What people take for keys, though they are options of a command.
+OPTIONS = {"seed": "--seed, or --repeats for several", "repeats": "--repeats", "rig": "--rig"}
+# Spellings of the papers' symbols, with which the keys' descriptions begin.
+GREEK = {"alpha": "α", "beta": "β", "delta": "δ", "mu": "μ", "sigma": "σ", "tau": "τ"}
+# pydantic's words, and ours.
+WORDING = {
+    "Input should": "it should",
+    "a valid tuple": "a list in square brackets",
+    "a valid list": "a list in square brackets",
+    "a valid integer": "a whole number",
+    "a valid number": "a number",
+}
 
 
 def validate(kind: type[S], document: Document) -> S:
@@ -57,7 +70,7 @@ def _describe(kind: type[Settings], document: Document, details: ErrorDetails) -
     if isinstance(cause, SettingError):
         path, text = (*path, cause.key), str(cause)
     elif details["type"] == "extra_forbidden":
-        text = f"unknown key. {suggestion(str(path[-1]), _keys(_section(kind, path[:-1])))}"
+        text = f"unknown key. {_nearest_key(str(path[-1]), _keys(_section(kind, path[:-1])))}"
     elif details["type"] == "missing":
         text = f"missing. Add it. {_meaning(kind, path)}"
     elif path == ("format_version",):
@@ -65,11 +78,27 @@ def _describe(kind: type[Settings], document: Document, details: ErrorDetails) -
     elif cause is not None:
         text = f"{str(cause).rstrip('.')}."
     else:
-        demand = details["msg"].split(", unable to")[0].replace("Input should", "it should")
-        given = shown(details["input"])
+        demand, given = details["msg"].split(", unable to")[0], shown(details["input"])
+        for theirs, ours in WORDING.items():
+            demand = demand.replace(theirs, ours)
         text = f"{given} will not do; {demand[0].lower()}{demand[1:]}. {_meaning(kind, path)}"
+    place = document.place_of(path)
+    if place.startswith("--set") and re.search(r"=[\d.]+(:[\d.]+){1,2}$", place):
+        text += " A range needs `vdear sweep --over`."
     key = ".".join(map(shown_key, path))
-    return f"{document.place_of(path)}: {f'{key}: ' if key else ''}{text}".rstrip()
+    return f"{place}: {f'{key}: ' if key else ''}{text}".rstrip()
+
+
+def _nearest_key(word: str, keys: dict[str, FieldInfo]) -> str:
+    if folded(word) in OPTIONS:
+        return f"It is an option of the command: use {OPTIONS[folded(word)]}."
+    symbol = folded(GREEK.get(folded(word), word)).replace("_", "")
+    meant = [
+        key
+        for key, field in keys.items()
+        if folded(re.split("[, ]", field.description or "")[0]).replace("_", "") == symbol != "a"
+    ]
+    return f"Did you mean {' or '.join(meant)}?" if symbol and meant else suggestion(word, keys)
 
 
 def _meaning(kind: type[Settings], path: KeyPath) -> str:

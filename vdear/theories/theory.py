@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from hardware.settings import folded
 from sim.ant_trail.automaton import Rule
 from sim.ant_trail.exact import MAX_STATES, exact_speed, is_solvable
 from sim.ant_trail.exclusion import exclusion_speed, open_exclusion
@@ -35,8 +36,8 @@ def theory(
 
     `method` is "asep", "zrp", "zrp-waiting" or "exact". Other arguments are as for `run`.
     """
-    if method not in METHODS:
-        raise InputError(f"--method {method} is unknown. {suggestion(str(method), METHODS)}")
+    if (method := folded(method)) not in METHODS:
+        raise InputError(f"--method {method} is unknown. {suggestion(method, METHODS)}")
     keys = Draft.read(experiment).with_values(set).settings().experiment
     if isinstance(keys, RobotRing):
         summary = _for_robots(keys, method)

@@ -106,3 +106,25 @@ def test_nor_from_an_option(cli, option):
     assert done.code == 2
     assert "rtsp://***@cam.invalid" in done.err
     assert "SECRET" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("ant-trail --set Q=0.5", "Did you mean hop_with_pheromone or hop_without_pheromone?"),
+        ("floor-field --set kS=3", "Did you mean k_static?"),
+        ("floor-field --set mu=0.3", "Did you mean friction?"),
+        ("robot-ring --set f=0.05", "Did you mean evaporation_per_s?"),
+        ("robot-ring --set seed=3", "use --seed"),
+        ("robot-ring --set robots=4:17", "vdear sweep --over"),
+        ("robot-ring --set wind_mm_s=5", "a list in square brackets"),
+        ("ring.yml", "Did you mean ring.yaml?"),
+        ("mock", "after --rig"),
+        ("ant-diagram", "vdear reproduce"),
+        ("robot-ring --rig ring.yaml", "ring.yaml is an experiment"),
+    ],
+)
+def test_a_newcomers_guess_is_led_to_the_right_place(cli, words, said):
+    Path("ring.yaml").write_text(RING + "robots: 6\nstop_s: 1\n")
+    done = cli(f"run {words}")
+    assert (done.code, done.err.count("\n"), said in done.err) == (2, 1, True), done.err
