@@ -108,7 +108,12 @@ class Ledger:
             task.seed: self._rows[task.seed] for task in self._tasks if task.seed in self._rows
         }
         rows = [row for seed, row in self._rows.items() if seed not in planned]
+        # With rows of an earlier plan among them, only the values can give an order.
+        mixed = bool(rows)
         rows += planned.values()
+        keys = [*self._header["over"], "repeat"]
+        if mixed and all(isinstance(row.get(key), int | float) for row in rows for key in keys):
+            rows.sort(key=lambda row: [row[key] for key in keys])
         self._columns = column_names(rows)
         if rows:
             write_rows(self._results, rows)

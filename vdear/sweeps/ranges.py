@@ -50,4 +50,9 @@ def _range(key: str, text: str) -> list[str]:
         raise InputError(f"--over {key}={text} has over {MAX_TRIALS} values. Take a larger step.")
     if text.count(":") == 1 and steps % 1:
         raise InputError(f"--over {key}={text} needs a step. Write {key}={text}:STEP.")
+    if 0 < steps < 1:
+        raise InputError(
+            f"--over {key}={text} steps past its end at once. The third number is the step, not "
+            "the number of values."
+        )
     return [f"{first + index * step:f}" for index in range(int(steps) + 1)]

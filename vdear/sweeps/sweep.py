@@ -13,7 +13,7 @@ from vdear.config.setup import Draft
 from vdear.config.shipped import Source
 from vdear.records.files import RUNS
 from vdear.records.sweep import Sweep
-from vdear.running.arguments import whole_number
+from vdear.running.arguments import keyed, whole_number
 from vdear.running.endings import Interrupted, RunFault
 from vdear.running.interrupts import Interrupts
 from vdear.running.progress import progress_bar
@@ -50,7 +50,7 @@ def sweep(
     `keep_runs` keeps each trial's whole record, in runs/SEED. Other arguments are as for `run`.
     On a lab, it is a campaign: see `vdear.sweeps.campaign`.
     """
-    over, seed = over or {}, whole_number("--seed", seed, 0)
+    over, seed = keyed("--over", over), whole_number("--seed", seed, 0)
     if both := [key for key in over if key in (set or {})]:
         raise InputError(f"{both[0]} is both set and swept. Keep one of --set and --over.")
     if workers is not None:
@@ -86,7 +86,7 @@ def sweep(
             raise
         raise RunFault(str(error), Sweep(folder)) from error
     record = Sweep(folder)
-    _warn_of_doubtful_rows(record)
+    _warn_of_doubtful_rows(record, tasks)
     return record
 
 
@@ -111,8 +111,13 @@ def _executor(
         yield partial(run_on_cluster, client=client)
 
 
-def _warn_of_doubtful_rows(record: Sweep) -> None:
+def _warn_of_doubtful_rows(record: Sweep, tasks: Sequence[Task]) -> None:
     warn, among = logging.getLogger("vdear").warning, f"of {len(record.rows)} trials"
+    if count := len({row["seed"] for row in record.rows} - {task.seed for task in tasks}):
+        warn(
+            f"{count} {among} in {record.folder} are from an earlier sweep over other values or "
+            "repeats, and stay in its results. For these values alone, choose another --out."
+        )
     if count := record.summary["cut_short"]:
         warn(f"{count} {among} were cut short (see `status`), and are left out of means.csv.")
     if count := sum(row.get("converged") is False for row in record.rows):

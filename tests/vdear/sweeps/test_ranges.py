@@ -23,7 +23,9 @@ def test_values(given, values):
     assert expand("key", given) == values
 
 
-@pytest.mark.parametrize("given", ["", "7:4", "0:1:0", "1:", "1:2:3:4", "0:0.5", "0:1:1e-12", []])
+@pytest.mark.parametrize(
+    "given", ["", "7:4", "0:1:0", "1:", "1:2:3:4", "0:0.5", "0:1:1e-12", "0.1:0.9:9", []]
+)
 def test_what_is_no_range_is_refused(given):
     with pytest.raises(InputError, match="--over key"):
         expand("key", given)

@@ -189,3 +189,12 @@ def test_a_trial_that_kills_every_worker_fails_alone():
     outcomes = {outcome.row["ants"]: outcome for outcome in run_locally(tasks, None, 2)}
     assert "killing its worker" in outcomes[3].row["error"]
     assert outcomes[4].row == sweep("4").rows[0]
+
+
+def test_rows_of_an_earlier_sweep_are_told_of_and_sorted_in(caplog):
+    ants = {"model": "ant-trail", "cells": 20, "steps": 100}
+    vdear.sweep(ants, over={"ants": [4, 12]}, workers=1)
+    assert vdear.sweep(ants, over={"ants": [8]}, workers=1).means["ants"].tolist() == [4, 8, 12]
+    assert "2 of 3 trials in runs" in caplog.text
+    with pytest.raises(vdear.InputError, match="over takes a dict"):
+        vdear.sweep(ants, over="ants=4:8")
