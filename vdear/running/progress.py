@@ -11,6 +11,8 @@ from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn
 
 BAR_EVERY_S, LINE_EVERY_S = 0.2, 5.0
+# A first report below this share has taken little but the setting up.
+FIRST_SHARE = 0.01
 
 
 @contextmanager
@@ -26,15 +28,19 @@ def progress_bar(label: str, shown: bool) -> Iterator[Callable[[float], None] | 
     )
     task = bar.add_task(escape(label), total=1, left="")
     began_s = due_s = time.monotonic()
+    began_at: float | None = None
 
     def update(share: float) -> None:
-        nonlocal began_s, due_s
-        if not share:  # setting up says nothing of the time left
-            began_s = time.monotonic()
+        nonlocal began_s, began_at, due_s
+        # Setting up and compiling say nothing of the time left.
+        if not share or (began_at is None and share < FIRST_SHARE):
+            began_s, began_at = time.monotonic(), share
+        began_at = began_at or 0.0
         if (now_s := time.monotonic()) < due_s:
             return
         due_s = now_s + (BAR_EVERY_S if on_terminal else LINE_EVERY_S)
-        left_s = round((now_s - began_s) * (1 - share) / share) if 0 < share < 1 else None
+        done = share - began_at
+        left_s = round((now_s - began_s) * (1 - share) / done) if done > 0 and share < 1 else None
         left = "" if left_s is None else f"about {timedelta(seconds=left_s)} left"
         if on_terminal:
             bar.update(task, completed=share, left=left, refresh=True)
