@@ -85,7 +85,8 @@ def print_jumps(result: "Comparison") -> None:
             rise = f"{row['speed_before']:.2f}, {row['speed_after']:.2f}"
             interval = f"{row['jump_density_low']:.2f}, {row['jump_density_high']:.2f}"
             jump = [f"{row['jump_density']:.2f}", interval, rise]
-        table.append([row["panel"], row["curve"], *jump, f"{row['peak_flow_density']:.2f}"])
+        peak = row["peak_flow_density"]
+        table.append([row["panel"], row["curve"], *jump, None if peak is None else f"{peak:.2f}"])
     print("Densities, and speeds as shares of the free fast speed:\n")
     print_table(table)
     print()

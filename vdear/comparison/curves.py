@@ -89,8 +89,10 @@ class Curve:
         ]
 
     @property
-    def peak_flow_density(self) -> float:
-        return float(self.density[np.argmax(self.density * self.speed)])
+    def peak_flow_density(self) -> float | None:
+        """None if the flow is greatest at either end, where the points show no peak."""
+        peak = int(np.argmax(self.density * self.speed))
+        return float(self.density[peak]) if 0 < peak < len(self.density) - 1 else None
 
 
 def jump_entries(jump: Jump | None) -> Summary:

@@ -9,6 +9,7 @@ import yaml
 from scipy import stats
 
 import vdear
+from vdear.comparison.curves import Curve
 from vdear.comparison.outside import Scales, read_groups
 from vdear.comparison.sources import read_series
 from vdear.comparison.trials import read_trials
@@ -164,3 +165,12 @@ def test_bad_input_writes_nothing(cli, words, message):
     Path("t.csv").write_text("density_per_m,speed\n1,2\n2,1\n")
     done = cli(f"compare {words}")
     assert (done.code, message in done.err, Path("runs").exists()) == (2, True, False), done.err
+
+
+def test_a_flow_that_still_rises_has_no_peak():
+    density = np.array([0.1, 0.2, 0.3])
+    peaks = [
+        Curve("", density, np.array(speed), np.zeros(3)).peak_flow_density
+        for speed in ([1, 1, 1], [1, 1, 0.1])
+    ]
+    assert peaks == [None, 0.2]
