@@ -46,7 +46,7 @@ def evacuation_times(
     record = _evacuations(sweep)
     trials: dict[str, list[Summary]] = defaultdict(list)
     for row in record.rows:
-        trials[",".join(f"{key}={row[key]}" for key in record.over)].append(row)
+        trials[_label(record, row)].append(row)
     points = {label: plain(_statistics(rows, longer_than_s)) for label, rows in trials.items()}
     folder = make_folder(Path(out) if out else dated_folder("evacuation-times"))
     table = [{key: trials[at][0][key] for key in record.over} | points[at] for at in points]
@@ -68,16 +68,24 @@ def _evacuations(sweep: Sweep | str | Path) -> Sweep:
         raise InputError(
             f"{record.folder} is one run. Make repeats with `vdear sweep EXPERIMENT --repeats 100`."
         )
-    if not record.rows or not all(
-        "duration_s" in row
-        and (row.get("evacuation_s") is not None or row["status"] == "max_steps")
+    untimed = [
+        row
         for row in record.rows
-    ):
+        if "duration_s" not in row
+        or (row.get("evacuation_s") is None and row["status"] != "max_steps")
+    ]
+    if untimed or not record.rows:
+        some = len(untimed) < len(record.rows)
+        where = f" at {_label(record, untimed[0])}" if some else ""
         raise InputError(
-            f"{record.folder} has no evacuation times. Give a sweep of floor-field, "
+            f"{record.folder} has no evacuation times{where}. Give a sweep of floor-field, "
             "in a room that empties."
         )
     return record
+
+
+def _label(record: Sweep, row: Summary) -> str:
+    return ",".join(f"{key}={row[key]}" for key in record.over)
 
 
 def _times_s(rows: list[Summary]) -> tuple[Floats, Floats]:
