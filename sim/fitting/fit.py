@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from sim.ant_trail.automaton import Rule
 from sim.arrays import Floats, Ints
 from sim.fitting.annealing import anneal
 from sim.fitting.emulator import Emulator, rule_at, stationary_speeds
@@ -18,7 +19,7 @@ PRIOR = np.array([[0.05, 0, -5, -2.7, -0.6], [1, 1, 0, -0.3, 0.7]])
 DENSITIES = 20
 # Each round simulates rules that the last found likely, at this power of the likelihood.
 RULES_A_ROUND, POWERS = 80, (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1.0)
-CURVE_DENSITIES, CURVE_REPEATS = 50, 8
+CURVE_DENSITIES, CURVE_REPEATS, MOST_CURVE_REPEATS = 50, 8, 64
 # Over the top speed measured. A larger scale would only magnify the emulator's errors.
 MOST_FREE_SPEED = 5
 # Residuals below this share of the top speed are within the fit's own accuracy.
@@ -117,18 +118,32 @@ def fit_rule(data: Speeds, rng: np.random.Generator) -> Fit:
     residuals, _, free = likelihood.predict(every)
     jam_density, free_speed = _interval(likelihood.jam_density(every)), _interval(free)
     counts = _spread(data.cells, CURVE_DENSITIES)
-    runs = [stationary_speeds(data.cells, counts, rule_at(best), rng) for _ in range(CURVE_REPEATS)]
+    density = counts / data.cells * jam_density.best
+    speed = _curve(data.cells, counts, rule_at(best), rng) * free_speed.best
     intervals, is_plain = _rule_intervals(data, every)
+    if is_plain:  # the emulator's noise can hide a miss, and this curve has no jump to blur
+        misses = data.speed - np.interp(data.density, density, speed)
+        correlation = max(correlation, _correlation(data, misses))
     return Fit(
         *intervals,
         jam_density,
         free_speed,
-        counts / data.cells * jam_density.best,
-        np.mean(runs, axis=0) * free_speed.best,
+        density,
+        speed,
         residuals[0],
         is_plain,
         correlation > MOST_CORRELATION,
     )
+
+
+def _curve(cells: int, counts: Ints, rule: Rule, rng: np.random.Generator) -> Floats:
+    """A rule that seldom hops gets more runs, until their top speeds add up to a cell a step."""
+    runs = [stationary_speeds(cells, counts, rule, rng) for _ in range(CURVE_REPEATS)]
+    top_speed = np.max(runs) * rule.hop_with_pheromone
+    while len(runs) < MOST_CURVE_REPEATS and len(runs) * top_speed < 1:
+        runs.append(stationary_speeds(cells, counts, rule, rng))
+    mean: Floats = np.mean(runs, axis=0)
+    return mean
 
 
 def _rule_intervals(

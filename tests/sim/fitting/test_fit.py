@@ -29,3 +29,17 @@ def test_the_rule_of_another_implementation_is_recovered():
     assert 0.25 < fit.hop_without_pheromone.low < 0.3 < fit.hop_without_pheromone.high < 0.35
     assert 0.01 < fit.evaporation.low < 0.02 < fit.evaporation.high < 0.04
     assert (fit.is_plain, fit.misfits) == (False, False)
+
+
+def test_the_emulators_noise_does_not_hide_a_miss(monkeypatch):
+    def straight(cells, counts, *_):
+        return 1 - counts / cells
+
+    zigzag = 0.1 * (-1) ** np.arange(19)
+    monkeypatch.setattr("sim.fitting.emulator.stationary_speeds", lambda *a: straight(*a) + zigzag)
+    monkeypatch.setattr("sim.fitting.fit.stationary_speeds", straight)
+    monkeypatch.setattr("sim.fitting.fit.POWERS", (1.0,))
+    density = np.arange(1, 20) / 20
+    bent = 1 - density + 0.05 * np.sin(2 * np.pi * density)
+    data = Speeds(20, density, bent, density * np.nan, True, "share")
+    assert fit_rule(data, np.random.default_rng(0)).misfits
