@@ -16,9 +16,12 @@ Source = str | Path | Mapping[str, Any] | Document
 
 # What each group's files are, and how they are used.
 USES = {
-    "experiments": "an experiment. Give it to `vdear run` or `vdear sweep` as the first argument",
-    "rigs": "a rig. Give it after --rig",
-    "figures": "a figure. Make it with `vdear reproduce`",
+    "experiments": (
+        "an experiment",
+        "An experiment goes first after `vdear run` or `vdear sweep`.",
+    ),
+    "rigs": ("a rig", "A rig goes after --rig."),
+    "figures": ("a figure", "`vdear reproduce` makes a figure."),
 }
 # Keys that tell which group a file belongs to.
 SIGNS = {"experiments": {"model"}, "rigs": {"kind", "camera"}, "figures": {"figure"}}
@@ -44,9 +47,9 @@ def find_document(source: Source, group: str) -> Document:
         return _of_group(read_document(path), group)
     if folded(source) in names:
         return read_document(names[folded(source)])
-    for other, use in USES.items():
+    for other in USES:
         if folded(source) in shipped(other):
-            raise InputError(f"{source} is {use}.")
+            raise _misplaced(str(source), other, group)
     nearby = [str(file) for file in sorted(Path().glob("*.y*ml"))]
     raise InputError(
         f"{hide_passwords(str(source))} is neither a file nor one of the shipped {group}. "
@@ -64,8 +67,13 @@ def _of_group(document: Document, group: str) -> Document:
         )
     kinds = [kind for kind, signs in SIGNS.items() if keys & signs]
     if kinds and group not in kinds:
-        raise InputError(f"{document.name} is {USES[kinds[0]]}.")
+        raise _misplaced(document.name, kinds[0], group)
     return document
+
+
+def _misplaced(name: str, group: str, wanted: str) -> InputError:
+    what, use = USES[group]
+    return InputError(f"{name} is {what}, where {USES[wanted][0]} is needed. {use}")
 
 
 def init(name: str, file: str | Path | None = None) -> Path:

@@ -48,7 +48,10 @@ def replay(
     """
     record = run if isinstance(run, Run) else load(run)
     if not isinstance(record, Run):
-        raise InputError(f"{run} is a sweep. Replay one of the runs that --keep-runs keeps in it.")
+        raise InputError(
+            f"{run} is not a single run. Give the folder of one; a sweep keeps them in runs/ if "
+            "it is given --keep-runs."
+        )
     if not 0 < speed < math.inf:
         raise InputError(f"--speed is {speed}. Give a number above 0.")
     setup = (

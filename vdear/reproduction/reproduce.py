@@ -15,7 +15,7 @@ from vdear.config.validation import suggestion, validate
 from vdear.records.files import Summary, dated_folder, make_folder, plain, write_summary
 from vdear.reproduction import FAMILIES
 from vdear.reproduction.recipe import Evidence, Recipe, RunPlan
-from vdear.running.arguments import whole_number
+from vdear.running.arguments import keyed, whole_number
 from vdear.running.run import run
 from vdear.sweeps.plan import plan
 from vdear.sweeps.sweep import sweep
@@ -54,7 +54,7 @@ def reproduce(
         if value is not None:
             whole_number(option, value, 1)
     draw = _drawing(recipe, document)
-    given = dict(set or {})
+    given = keyed("--set", set)
     keys = None
     if recipe.keys:
         keys = _draft(document, ("keys",), recipe.keys, given).check().experiment

@@ -113,10 +113,10 @@ def _executor(
 
 def _warn_of_doubtful_rows(record: Sweep, tasks: Sequence[Task]) -> None:
     warn, among = logging.getLogger("vdear").warning, f"of {len(record.rows)} trials"
-    if count := len({row["seed"] for row in record.rows} - {task.seed for task in tasks}):
+    if earlier := {row["seed"] for row in record.rows} - {task.seed for task in tasks}:
         warn(
-            f"{count} {among} in {record.folder} are from an earlier sweep over other values or "
-            "repeats, and stay in its results. For these values alone, choose another --out."
+            f"{len(earlier)} {among} in {record.folder} are from an earlier sweep over other "
+            "values or repeats, and stay in its results. For these alone, choose another --out."
         )
     if count := record.summary["cut_short"]:
         warn(f"{count} {among} were cut short (see `status`), and are left out of means.csv.")

@@ -117,7 +117,8 @@ def test_ids_and_small_dictionaries(cli):
         ("--dictionary 4x4", "DICT_4X4_50"),
         ("--paper a3", "a4, letter"),
         ("missing.yaml", "neither a file"),
-        ("robot-ring.yaml", "describes no markers"),
+        ("robot-ring.yaml", "is an experiment, where a rig is needed"),
+        ("other.yaml", "describes no markers"),
         ("twice.yaml", "Marker 40 is listed 2 times"),
         ("typo.yaml", "typo.yaml:2: markers.size: unknown key"),
         ("--out thesis.pdf", "vdear did not write it"),
@@ -126,6 +127,7 @@ def test_ids_and_small_dictionaries(cli):
 def test_bad_input_is_refused_and_nothing_is_written(cli, words, message):
     Path("twice.yaml").write_text(RIG.replace("id: 3", "id: 40"))
     Path("typo.yaml").write_text(RIG.replace("size_mm: 35.5", "size: 35.5"))
+    Path("other.yaml").write_text("shape: ring")
     vdear.init("robot-ring")
     Path("thesis.pdf").write_text("years of work")
     finished = cli(f"markers {words}")
