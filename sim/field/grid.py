@@ -23,7 +23,8 @@ class Grid:
     @classmethod
     def centred(cls, width_mm: float, height_mm: float, cell_mm: float) -> "Grid":
         """The smallest grid about the origin that covers the given size."""
-        columns, rows = math.ceil(width_mm / cell_mm), math.ceil(height_mm / cell_mm)
+        # A rounding error must not add a cell, which would shift all the others by a half.
+        columns, rows = (math.ceil(mm / cell_mm * (1 - 1e-12)) for mm in (width_mm, height_mm))
         return cls(-columns * cell_mm / 2, -rows * cell_mm / 2, float(cell_mm), columns, rows)
 
     @property

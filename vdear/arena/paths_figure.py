@@ -1,22 +1,33 @@
 """The robots' paths over the last field."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 
 from vdear.plots import COLOURS, figure
 from vdear.records.run import Run
 
 MAX_POINTS = 4000
+# What each channel tints the white floor with, where it is strongest.
+TINTS = ("#b4d0ee", "#f5b090", "#909090")
 
 
-def draw_paths(run: Run, extent_mm: tuple[float, float, float, float]) -> None:
+def draw_paths(
+    run: Run, extent_mm: tuple[float, float, float, float], channel_names: Sequence[str] = ()
+) -> None:
     tracks = run.tracks
     if not tracks:
         return
     with figure(run.folder / "paths.png", 4.6, 4.4) as drawn:
         axes = drawn.subplots()
-        axes.imshow(
-            run.field.sum(axis=0), cmap="Greys", origin="lower", extent=extent_mm, vmin=0, vmax=600
-        )
+        floor = np.ones((*run.field.shape[1:], 3))
+        for level, tint in zip(run.field, TINTS, strict=False):
+            floor *= 1 - level[..., None] / (level.max() or 1) * (1 - np.array(to_rgb(tint)))
+        axes.imshow(floor, origin="lower", extent=extent_mm)
+        if key := [Patch(color=c, label=n) for c, n in zip(TINTS, channel_names, strict=False)]:
+            drawn.legend(handles=key, loc="outside lower center", ncols=len(key))
         for number, robot in enumerate(np.unique(tracks["robot"])):
             x_mm, y_mm = (tracks[name][tracks["robot"] == robot] for name in ("x_mm", "y_mm"))
             every, colour = max(len(x_mm) // MAX_POINTS, 1), COLOURS[number % 6]

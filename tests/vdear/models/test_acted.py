@@ -84,3 +84,9 @@ def test_what_robots_cannot_act_out_is_refused(cli, words, said):
 def test_a_stall_is_told(caplog):
     assert run("robot-ant-trail", {"speed_mm_s": 1, "ants": 2}, 0).status == "stalled"
     assert "Raise speed_mm_s" in caplog.text
+
+
+def test_the_projected_cells_of_a_room_are_equal_and_centred_on_the_robots():
+    script = Draft.read("robot-evacuation").check().experiment.script(0)
+    walls = script.field.values[2] > 0
+    assert {int(count) for count in walls.sum(axis=1)} == {0, 20, 60, 70}

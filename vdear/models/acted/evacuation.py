@@ -73,7 +73,8 @@ class RobotEvacuation(FloorFieldKeys, ActedExperiment):
     def draw(self, run: "Run") -> None:
         from vdear.arena.paths_figure import draw_paths
 
-        draw_paths(run, self.script(run.seed).field.grid.extent_mm)
+        extent_mm = self.script(run.seed).field.grid.extent_mm
+        draw_paths(run, extent_mm, ("static field", "footprints", "walls"))
 
 
 class ExitMeter(CellMeter):
