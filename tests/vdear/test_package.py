@@ -97,3 +97,14 @@ def test_the_demo_draws_its_figures_and_finds_the_jump(cli, monkeypatch, tmp_pat
     assert 4 / 22 < summary["jump_density_robots_sim_f0.03"] < 5 / 22
     for name in ("robots_vs_model.png", "cluster.png", "mock_camera.png"):
         assert (tmp_path / "d" / name).stat().st_size > 20_000
+
+
+def test_a_folder_under_the_home_folder(monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    vdear.run("ant-trail", set={"cells": 9, "steps": 99}, out="~/x", figures=False)
+    assert (tmp_path / "home/x/run.yaml").exists()
+
+
+def test_the_template_of_a_lab_is_not_taken_for_a_lab():
+    with pytest.raises(vdear.InputError, match="vdear init lab"):
+        vdear.calibrate("lab")

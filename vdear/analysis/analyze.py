@@ -16,7 +16,7 @@ from vdear.reading.agent_rows import Trajectories
 from vdear.reading.roles import Chosen
 from vdear.reading.trajectories import Hints, read_trajectories
 from vdear.records.analysis import HEADER, Analysis
-from vdear.records.files import Summary, dated_folder, make_folder, write_summary, write_yaml
+from vdear.records.files import Summary, make_folder, out_folder, write_summary, write_yaml
 from vdear.records.header import FORMAT_VERSION
 from vdear.records.run import Run
 from vdear.records.tables import write_rows
@@ -65,7 +65,7 @@ def analyze(
         paths = read_trajectories(source, Hints(unit, fps, time_unit, columns or {}))
     measures = measure(str(source), paths, course, window_s, cluster_gap_mm)
 
-    folder = make_folder(Path(out) if out else dated_folder("analysis"))
+    folder = make_folder(out_folder(out, "analysis"))
     given = {
         "unit": unit,
         "fps": fps and float(fps),

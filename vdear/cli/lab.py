@@ -85,7 +85,7 @@ def rehearse(
     from hardware.mock.served.lab import MISHAPS
     from vdear.config.setup import Draft
     from vdear.lab import rehearsal
-    from vdear.records.files import dated_folder
+    from vdear.records.files import out_folder
 
     def ready(lab: Path) -> None:
         if as_json:
@@ -98,4 +98,4 @@ def rehearse(
         sys.stdout.flush()
 
     draft = Draft.read(experiment, rig).with_values(options.pairs("--set", overrides))
-    rehearsal.rehearse(draft, out or dated_folder("rehearsal"), seed, duration_s, ready)
+    rehearsal.rehearse(draft, out_folder(out, "rehearsal"), seed, duration_s, ready)

@@ -17,7 +17,7 @@ from vdear.comparison.report import Findings, write_report
 from vdear.comparison.sources import no_trials, series_of
 from vdear.comparison.trials import holds_trials, read_trials
 from vdear.reading.roles import Chosen
-from vdear.records.files import Summary, dated_folder, make_folder, write_summary
+from vdear.records.files import Summary, make_folder, out_folder, write_summary
 from vdear.records.loading import Record
 from vdear.records.tables import write_rows
 from vdear.running.arguments import whole_number
@@ -84,7 +84,7 @@ def compare(
     titled = list(zip(titles_of(series), series, strict=True))
     subjects = subjects_of(titled, groups) if fit else []
 
-    folder = make_folder(Path(out) if out else dated_folder("comparison"))
+    folder = make_folder(out_folder(out, "comparison"))
     panels = panels_of(series, seed, theory) + [panel_of_group(g, seed, theory) for g in groups]
     result = write_comparison(panels, folder / DIAGRAM)
     fits, gaps = write_fits(subjects, folder / FIT, seed, progress) if fit else [], gaps_of(titled)

@@ -7,7 +7,7 @@ from vdear.comparison.compare import DIAGRAM, Comparison, write_comparison
 from vdear.comparison.modelling import panels_of
 from vdear.comparison.sources import read_series
 from vdear.demonstration.camera_frame import mock_trial
-from vdear.records.files import dated_folder, make_folder, write_summary
+from vdear.records.files import make_folder, out_folder, write_summary
 from vdear.reproduction.reproduce import reproduce
 from vdear.running.arguments import whole_number
 from vdear.running.progress import progress_bar
@@ -28,7 +28,7 @@ def demo(
     seed = whole_number("--seed", seed, 0)
     if workers is not None:
         whole_number("--workers", workers, 1)
-    folder = make_folder(Path(out) if out else dated_folder("demo"))
+    folder = make_folder(out_folder(out, "demo"))
     # This goes first, so that the sweeps' workers find the kernels compiled.
     mock = mock_trial(folder, seed, progress)
     protocol = sweep(

@@ -19,7 +19,7 @@ from vdear.arena.recorder import TRACKS
 from vdear.arena.rigs.lab import LabSettings, load_lab
 from vdear.config.shipped import Source
 from vdear.footage.frames import Footage
-from vdear.records.files import Summary, dated_folder, make_folder, write_summary, writing
+from vdear.records.files import Summary, make_folder, out_folder, write_summary, writing
 from vdear.records.number_rows import format_rows
 from vdear.records.tables import Table, read_table
 from vdear.running.progress import progress_bar
@@ -58,7 +58,7 @@ def track(
     codes = MarkerDictionary(dictionary or (lab.markers.dictionary if lab else DEFAULT_DICTIONARY))
     footage = Footage(Path(source))
     camera = _camera(lab, footage) if lab else None
-    folder = make_folder(Path(out) if out else dated_folder(f"{Path(source).stem}-track"))
+    folder = make_folder(out_folder(out, f"{Path(source).stem}-track"))
     times_s: deque[float] = deque()
 
     def frames() -> Iterator[Bytes]:

@@ -18,7 +18,7 @@ from vdear.config.shipped import Source
 from vdear.footage.frames import read_photos
 from vdear.lab.kits import kit_of, optical_settings
 from vdear.lab.wheel_check import check_wheels
-from vdear.records.files import Summary, dated_folder, make_folder, replace_file, write_yaml
+from vdear.records.files import Summary, make_folder, out_folder, replace_file, write_yaml
 
 # Under this many camera greys between black and white, markers are read unreliably.
 LEAST_RANGE_LEVELS = 25
@@ -53,9 +53,9 @@ def calibrate(
     lens = None if chessboard is None else fit_lens(read_photos(Path(chessboard)), corners)
     if isinstance(settings, LabSettings):
         path = Path(str(settings.calibration))
-        path = Path(out) / path.name if out else path
+        path = Path(out).expanduser() / path.name if out else path
     else:
-        path = Path(out or dated_folder("calibration")) / "calibration.yaml"
+        path = out_folder(out, "calibration") / "calibration.yaml"
     folder = make_folder(path.parent, must_be_empty=False)
     summary = _save_lens(lens, path) if lens else {}
     if settings is None:

@@ -21,7 +21,10 @@ Summary = dict[str, Value]
 RUNS = Path("runs")
 
 
-def dated_folder(name: str) -> Path:
+def out_folder(out: str | Path | None, name: str) -> Path:
+    """The folder that the user has asked for, or a new one under runs/."""
+    if out:
+        return Path(out).expanduser()
     stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
     candidates = (RUNS / (f"{stem}-{n}" if n > 1 else stem) for n in itertools.count(1))
     return next(folder for folder in candidates if not os.path.lexists(folder))

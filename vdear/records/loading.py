@@ -23,5 +23,7 @@ def load(folder: str | Path) -> Record:
     near = [p.parent for header in KINDS for p in path.glob(f"*/{header}")]
     if path.is_file() and any(path.with_name(header).exists() for header in KINDS):
         near = [path.parent]
-    fix = f"Did you mean {max(near)}?" if near else "Give a folder that vdear has written."
+    fix = "Give a folder that vdear has written."
+    if near:
+        fix = f"Did you mean {near[0]}?" if len(near) == 1 else f"Name one, such as {max(near)}."
     raise InputError(f"{path} holds no run.yaml, sweep.yaml or {HEADER}. {fix}")

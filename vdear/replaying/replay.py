@@ -72,7 +72,7 @@ def replay(
     with ExitStack() as stack:
         interrupts = stack.enter_context(Interrupts())
         screen: Screen | None = None
-        path = _film_path(Path(out)) if out else None
+        path = _film_path(Path(out).expanduser()) if out else None
         if path:
             from vdear.replaying.movie import Movie
 

@@ -12,7 +12,7 @@ from vdear.config.document import Document, read_document
 from vdear.config.setup import Draft
 from vdear.config.shipped import Source, find_document, shipped
 from vdear.config.validation import suggestion, validate
-from vdear.records.files import Summary, dated_folder, make_folder, plain, write_summary
+from vdear.records.files import Summary, make_folder, out_folder, plain, write_summary
 from vdear.reproduction import FAMILIES
 from vdear.reproduction.recipe import Evidence, Recipe, RunPlan
 from vdear.running.arguments import keyed, whole_number
@@ -68,7 +68,7 @@ def reproduce(
         sweeps[key] = _draft(document, ("sweeps", key), one, fixed), over
         plan(*sweeps[key], repeats or one.repeats, seed)
     stem = Path(document.name).stem
-    folder = make_folder(Path(out) if out else dated_folder(stem))
+    folder = make_folder(out_folder(out, stem))
     evidence = Evidence(folder / f"{stem}.png", seed, {}, {}, keys)
     for key, draft in runs.items():
         evidence.runs[key] = run(

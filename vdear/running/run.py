@@ -8,7 +8,7 @@ from hardware.errors import DeviceError
 from sim.errors import InputError
 from vdear.config.setup import Draft, Setup
 from vdear.config.shipped import Source
-from vdear.records.files import Summary, dated_folder
+from vdear.records.files import Summary, out_folder
 from vdear.records.run import Run
 from vdear.records.writer import RunWriter
 from vdear.running.arguments import whole_number
@@ -50,7 +50,7 @@ def run(
             "--video needs a camera. Use --rig mock or a lab, or film the record "
             "with `vdear replay`."
         )
-    folder = Path(out) if out else dated_folder(draft.name)
+    folder = out_folder(out, draft.name)
     with ExitStack() as stack:
         interrupts = stack.enter_context(Interrupts())
         screen = None

@@ -62,7 +62,7 @@ def sweep(
     if out is None:
         fixed = fixed_settings(tasks[0].setup.resolved() | {"over": list(over), "seed": seed})
         out = RUNS / f"{draft.name}-sweep-{derive_seed(0, fixed) % 16**6:06x}"
-    folder = Path(out)
+    folder = Path(out).expanduser()
     try:
         with (
             Interrupts(at_once=True),
@@ -70,7 +70,9 @@ def sweep(
             Ledger(folder, tasks, list(over), seed) as ledger,
         ):
             missing = ledger.missing()
-            label = f"Running {len(missing)} of {len(tasks)} trials of {draft.name}"
+            label = f"Running {len(missing)} trials of {draft.name}"
+            if kept := len(tasks) - len(missing):
+                label += f" ({kept} more are done)"
             outcomes = execute(missing, folder / "runs" if keep_runs else None)
             with progress_bar(label, progress) as bar, closing(outcomes):
                 for done, outcome in enumerate(outcomes, 1):

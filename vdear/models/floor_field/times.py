@@ -13,7 +13,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.measures.statistics import estimate
 from vdear.plots import COLUMN_IN, GREY, figure, literal
-from vdear.records.files import Summary, dated_folder, make_folder, plain, write_summary
+from vdear.records.files import Summary, make_folder, out_folder, plain, write_summary
 from vdear.records.loading import load
 from vdear.records.sweep import Sweep
 from vdear.records.tables import write_rows
@@ -48,7 +48,7 @@ def evacuation_times(
     for row in record.rows:
         trials[_label(record, row)].append(row)
     points = {label: plain(_statistics(rows, longer_than_s)) for label, rows in trials.items()}
-    folder = make_folder(Path(out) if out else dated_folder("evacuation-times"))
+    folder = make_folder(out_folder(out, "evacuation-times"))
     table = [{key: trials[at][0][key] for key in record.over} | points[at] for at in points]
     write_rows(folder / "evacuation_times.csv", table)
     _draw(folder / "evacuation_times.png", trials, longer_than_s)
