@@ -28,7 +28,7 @@ class Canvas:
         channels, rows, columns = field.values.shape
         self._quads = np.zeros((min(channels, MAX_CHANNELS), rows + 3, columns + 3), np.uint32)
         self._changed = np.zeros((rows + 3, columns + 3), bool)
-        self._colours = [self._ramp(colour) for colour in CHANNEL_COLOURS[len(self._quads)]]
+        self._colours = [self.word(colour) for colour in CHANNEL_COLOURS[len(self._quads)]]
         x_mm, y_mm, cell_mm = field.packed_grid[:3]
         to_floor = [[cell_mm, 0, x_mm - 2 * cell_mm], [0, cell_mm, y_mm - 2 * cell_mm], [0, 0, 1]]
         self._to_squares = np.linalg.inv(to_pixels[0] @ to_floor).astype(np.float64)
@@ -42,6 +42,7 @@ class Canvas:
         self._spans = np.dstack([low[..., 1], high[..., 1], low[..., 0], high[..., 0]]).astype(
             np.int64
         )
+        self._scratch = np.zeros(TILE_PX, np.uint32)
         self._dirty = np.ones(self._spans.shape[:2], bool)
 
     def word(self, colour: tuple[int, int, int]) -> int:
@@ -65,20 +66,16 @@ class Canvas:
         ):
             raster.quantise(level, 255 / full_level(channel.cap), quads, self._changed)
         raster.mark_changed(self._changed, self._spans, self._dirty)
-        for number, (quads, colours) in enumerate(zip(self._quads, self._colours, strict=True)):
+        for number, (quads, colour) in enumerate(zip(self._quads, self._colours, strict=True)):
             raster.paint_tiles(
                 pixels,
                 self._dirty,
                 quads.ravel(),
                 quads.shape[1],
                 self._to_squares,
-                colours,
+                colour,
                 number > 0,
+                self._scratch,
             )
         self._dirty.fill(False)
         raster.paint_discs(pixels, discs, self._to_pixels, self._dirty)
-
-    def _ramp(self, colour: tuple[int, int, int]) -> raster.Words:
-        red, green, blue = colour
-        steps = ((red * g // 255, green * g // 255, blue * g // 255) for g in range(256))
-        return np.array([self.word(step) for step in steps], np.uint32)

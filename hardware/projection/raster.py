@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Bools, Floats, Ints
-from sim.jit import lean_kernel
+from sim.jit import lean_kernel, pixel_kernel
 
 Words = NDArray[np.uint32]
 TILE_PX = 32
 # Columns of a table of discs, in floor units. One with a hole is a ring.
 X, Y, RADIUS, HOLE, RAISED, COLOUR = range(6)
-_ONE = 1 << 16
+_ONE, _PAIR = 1 << 16, 0x00FF00FF
 
 
 @lean_kernel
@@ -57,30 +57,39 @@ def mark_changed(changed: Bools, spans: Ints, dirty: Bools) -> None:
             dirty[row, column] = any_changed
 
 
-@lean_kernel
+@pixel_kernel
 def _paint_run(
     pixels: Words,
     quads: Words,
     columns: int,
     rows: int,
     walk: tuple[int, int, int, int],
-    colours: Words,
+    white: int,
     add: bool,
+    scratch: Words,
 ) -> None:
-    """Bilinear, in 16.16 fixed point."""
+    """Bilinear, in 16.16 fixed point. Looking up is a loop apart, so that the rest vectorises."""
     i32, u32 = np.int32, np.uint32
     x0, y0, step_x, step_y = i32(walk[0]), i32(walk[1]), i32(walk[2]), i32(walk[3])
     x_max, y_max, width = i32(columns * _ONE - 1), i32(rows * _ONE - 1), i32(columns)
-    keep = u32(0xFFFFFFFF if add else 0)
-    for k in range(pixels.size):
+    for k in range(TILE_PX):
         x = min(max(i32(x0 + i32(k) * step_x), i32(0)), x_max)
         y = min(max(i32(y0 + i32(k) * step_y), i32(0)), y_max)
-        quad = quads[u32(i32(y >> 16) * width + i32(x >> 16))]
-        right, up = u32(x >> 8 & 255), u32(y >> 8 & 255)
-        # Both rows at once, sixteen bits each.
-        both = u32(u32(quad & 0x00FF00FF) * u32(256 - right) + u32(quad >> 8 & 0x00FF00FF) * right)
+        scratch[k] = u32(i32(y >> 16) * width + i32(x >> 16))
+    for k in range(TILE_PX):
+        scratch[k] = quads[scratch[k]]
+    # Two of a word's bytes are scaled at once, by (grey + 1)/256, so that 255 gives full colour.
+    even, odd = u32(white & _PAIR), u32(white >> 8 & _PAIR)
+    for k in range(TILE_PX):
+        quad = scratch[k]
+        right, up = u32((x0 + i32(k) * step_x) >> 8 & 255), u32((y0 + i32(k) * step_y) >> 8 & 255)
+        both = u32(u32(quad & _PAIR) * u32(256 - right) + u32(quad >> 8 & _PAIR) * right)
         grey = u32(u32(both & 0xFFFF) * u32(256 - up) + u32(both >> 16) * up + 0x8000) >> 16
-        pixels[k] = u32(pixels[k] & keep) + colours[u32(grey)]
+        share = u32(grey + 1)
+        scratch[k] = u32(u32(even * share) >> 8 & _PAIR) | u32(u32(odd * share) & _PAIR << 8)
+    keep = u32(0xFFFFFFFF if add else 0)
+    for k in range(pixels.size):
+        pixels[k] = u32(pixels[k] & keep) + scratch[k]
 
 
 @lean_kernel
@@ -90,31 +99,29 @@ def paint_tiles(
     quads: Words,
     columns: int,
     to_squares: Floats,
-    colours: Words,
+    white: int,
     add: bool,
+    scratch: Words,
 ) -> None:
-    """Paint one channel, whose `quads` are flat here, over the dirty tiles or on top of them."""
+    """Paint one channel, whose `quads` are flat here, over the dirty tiles or on top of them.
+
+    `white` is the channel's colour at full level, and `scratch` holds TILE_PX words.
+    """
     rows = quads.size // columns
-    for tile_row in range(dirty.shape[0]):
-        for tile_column in range(dirty.shape[1]):
-            if not dirty[tile_row, tile_column]:
+    for row in range(pixels.shape[0]):
+        for tile in range(dirty.shape[1]):
+            if not dirty[row // TILE_PX, tile]:
                 continue
-            left = tile_column * TILE_PX
-            right = min(left + TILE_PX, pixels.shape[1])
-            for row in range(tile_row * TILE_PX, min((tile_row + 1) * TILE_PX, pixels.shape[0])):
-                # Perspective is exact at both ends of a run, and as good as linear between.
-                x0, y0 = project(to_squares, left, row)
-                x1, y1 = project(to_squares, left + TILE_PX, row)
-                if not max(abs(x0), abs(y0), abs(x1), abs(y1)) < 16_000:
-                    x0 = y0 = x1 = y1 = 0.0
-                per_px = _ONE / TILE_PX
-                walk = (
-                    int(x0 * _ONE),
-                    int(y0 * _ONE),
-                    int((x1 - x0) * per_px),
-                    int((y1 - y0) * per_px),
-                )
-                _paint_run(pixels[row, left:right], quads, columns, rows, walk, colours, add)
+            left = tile * TILE_PX
+            # Perspective is exact at both ends of a run, and as good as linear between.
+            x0, y0 = project(to_squares, left, row)
+            x1, y1 = project(to_squares, left + TILE_PX, row)
+            if not max(abs(x0), abs(y0), abs(x1), abs(y1)) < 16_000:
+                x0 = y0 = x1 = y1 = 0.0
+            per_px = _ONE / TILE_PX
+            walk = int(x0 * _ONE), int(y0 * _ONE), int((x1 - x0) * per_px), int((y1 - y0) * per_px)
+            run = pixels[row, left : left + TILE_PX]
+            _paint_run(run, quads, columns, rows, walk, white, add, scratch)
 
 
 @lean_kernel
