@@ -46,6 +46,8 @@ class LiveCamera:
     def __init__(self, settings: CameraSettings, clock: Clock) -> None:
         self._settings, self._clock = settings, clock
         self._newest: Frame | None = None
+        # It outlasts a reopening, or a frozen camera's picture would pass for new each time.
+        self._last: Bytes | None = None
         self._arrived, self._closing = threading.Condition(), threading.Event()
         self._fresh_s: deque[float] = deque(maxlen=RATE_FRAMES)
         source = open_source(settings)
@@ -120,7 +122,6 @@ class LiveCamera:
             self._closing.wait(retry_s)
 
     def _pass_frames_on(self, source: Source) -> None:
-        last: Bytes | None = None
         fresh_s = t_s = self._clock.now_s()
         while not self._closing.is_set() and (t_s < fresh_s + FROZEN_S or not source.can_reopen):
             source.wait()
@@ -128,12 +129,13 @@ class LiveCamera:
             if (image := source.picture()) is None:
                 continue
             # Noise shows in the first few rows, so the whole is seldom compared.
+            last = self._last
             repeated = last is not None and all(
                 np.array_equal(image[:n], last[:n]) for n in (8, None)
             )
             with self._arrived:
                 if not repeated:
-                    last, fresh_s = image, t_s
+                    self._last, fresh_s = image, t_s
                     self._fresh_s.append(t_s)
                 if not repeated or self._newest is None:
                     self._newest = Frame(image, t_s, repeated)

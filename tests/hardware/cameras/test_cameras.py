@@ -78,6 +78,16 @@ def test_a_stream_gives_its_newest_frame_marks_repeats_and_is_reopened(served):
         assert wait_for(lambda: not camera.grab(5).repeated, 20)
 
 
+def test_a_frozen_picture_is_no_newer_for_being_reopened(served, monkeypatch):
+    url, state = served
+    monkeypatch.setattr("hardware.cameras.live.FROZEN_S", 0.03)
+    state["step"] = 0
+    with camera_of(url) as camera:
+        connections = state["connections"]
+        while state["connections"] < connections + 2:
+            assert camera.grab(5).repeated
+
+
 @pytest.mark.parametrize("scheme", ["http", "rtsp"])
 def test_a_password_reaches_no_message_and_no_record(served, scheme, capfd):
     source = served[0].replace(PASSWORD, "wrong-s3cr").replace("http", scheme)
