@@ -79,7 +79,7 @@ class Picture:
             self._spots[:, COLOUR] = self._unit_grey * np.clip(sensor_levels, 0, 255).round()
         self._canvas.draw(self._discs)
 
-    def flood(self) -> None:
+    def flood(self, share: float = 1.0) -> None:
         """Even light everywhere, but for the outlines."""
-        self._surface.fill(self._patch_colour)
+        self._surface.fill([round(share * level) for level in self._patch_colour])
         self._canvas.draw_over(self._discs[self._discs[:, HOLE] > 0])

@@ -120,3 +120,30 @@ def test_nothing_starts_until_every_robot_answers_is_charged_and_is_seen_once(la
     with pytest.raises(DeviceError, match=r"robots \[2\] are not seen"):
         rig.begin()
     assert not world.bodies.wheels_mm_s.any()
+
+
+def test_a_start_waits_for_a_tracker_that_compiles_but_not_for_a_slow_one(lab, monkeypatch):
+    optics = lab[1].optics
+    locate, waits_s = optics.tracker.locate, [40]
+
+    def slowly(image):
+        optics.clock.sleep_until(optics.clock.now_s() + (waits_s.pop() if waits_s else 0))
+        return locate(image)
+
+    monkeypatch.setattr(optics.tracker, "locate", slowly)
+    assert lab[1].begin().seen.all()
+    waits_s += [2] * 10
+    with pytest.raises(DeviceError, match="a frame takes over"):
+        lab[1].begin()
+
+
+def test_a_still_scene_with_no_noise_is_told_from_a_frozen_camera(lab, monkeypatch):
+    optics = lab[1].optics
+    grab, greys = optics.camera.grab, [optics.calibration.patch_level]
+
+    def repeating(timeout_s):
+        greys.append(optics.projector.surface.get_at((0, 0)).r)
+        return (frame := grab(timeout_s)) and frame._replace(repeated=greys[-1] == greys[-2])
+
+    monkeypatch.setattr(optics.camera, "grab", repeating)
+    assert lab[1].begin().seen.all()

@@ -1,9 +1,12 @@
 """What comes before a trial, while the robots stand: each must answer, be charged and be seen."""
 
+import itertools
+
 import numpy as np
 
 from hardware.errors import DeviceError
 from hardware.links.fleet import Fleet, connect
+from hardware.vision.camera import Frame
 from sim.arrays import Floats
 from sim.robots.site import Site
 from sim.robots.swarm import blank_field
@@ -12,6 +15,9 @@ from vdear.arena.rigs.base import Sight
 from vdear.arena.rigs.optics import CAMERA_SILENT_S, Optics
 
 FIND_ROBOTS_S = 5.0
+# The first searches may take any time, since the tracker is compiled during them.
+LEAST_SEARCHES = 4
+DIMMED_SHARE = 0.9
 SENSOR_ROUND_S = 0.4
 
 
@@ -19,6 +25,7 @@ class Readying:
     def __init__(self, optics: Optics, fleet: Fleet, site: Site) -> None:
         self._optics, self._fleet, self._site, self._clock = optics, fleet, site, optics.clock
         self._picture = optics.picture_of(blank_field(site))
+        self._light_shares = itertools.cycle((DIMMED_SHARE, 1.0))
 
     def roll_call(self) -> None:
         connect(self._fleet, self._clock)
@@ -34,28 +41,28 @@ class Readying:
         """From a frame that is fresh when the search is over."""
         optics, clock, ids = self._optics, self._clock, self._site.ids
         self._let_light_arrive(0.1)
-        deadline_s, lost = clock.now_s() + FIND_ROBOTS_S, list(ids)
-        while (frame := optics.next_frame(deadline_s)) is not None:
-            optics.tracker.survey(frame.image)
+        began_s = clock.now_s()
+        for search in itertools.count(1):
+            optics.tracker.survey(self._new_frame().image)
             if twice := sorted(set(optics.tracker.duplicates) & set(ids)):
                 raise DeviceError(
                     f"Markers {twice} are each in view twice. Take the spare ones away."
                 )
-            self._fleet.drive({}, 0)
-            if (frame := optics.next_frame(clock.now_s() + FIND_ROBOTS_S)) is None:
-                break
+            frame = self._new_frame()
             poses, seen = optics.tracker.locate(frame.image)
-            lost = np.array(ids)[~seen].tolist()
-            if not lost and clock.now_s() < frame.t_s + CAMERA_SILENT_S:
+            if seen.all() and clock.now_s() < frame.t_s + CAMERA_SILENT_S:
                 return Sight(frame.t_s, poses, seen)
-            deadline_s += 0 if lost else FIND_ROBOTS_S  # that was slow: something had to compile
-            if clock.now_s() > deadline_s:
+            if search >= LEAST_SEARCHES and clock.now_s() > began_s + FIND_ROBOTS_S:
                 break
-        if optics.frame is None or optics.frame.t_s < clock.now_s() - FIND_ROBOTS_S / 2:
-            raise DeviceError("The camera sends no new frames. Check its cable or its stream.")
+        if seen.all():
+            raise DeviceError(
+                f"Nothing was started: a frame takes over {CAMERA_SILENT_S:g} s to read. Close "
+                "other programs, or lower the camera's size."
+            )
         raise DeviceError(
-            f"Nothing was started: robots {lost} are not seen. Put them in the arena with their "
-            "markers up and uncovered. `vdear doctor --view` shows what the camera sees."
+            f"Nothing was started: robots {np.array(ids)[~seen].tolist()} are not seen. Put them "
+            "in the arena with their markers up and uncovered. `vdear doctor --view` shows what "
+            "the camera sees."
         )
 
     def measure_sensors(self, poses: Floats) -> light_sensing.SensorScale:
@@ -66,6 +73,19 @@ class Readying:
             self._let_light_arrive(SENSOR_ROUND_S)
             readings.append(light_sensing.read(self._fleet, self._site.ids))
         return light_sensing.SensorScale(self._site.ids, np.array(readings[:-1]))
+
+    def _new_frame(self) -> Frame:
+        """A camera with no noise repeats a still scene, so the light is changed to test it."""
+        optics, clock = self._optics, self._clock
+        deadline_s = clock.now_s() + FIND_ROBOTS_S
+        while clock.now_s() < deadline_s:
+            self._fleet.drive({}, 0)
+            wait_s = CAMERA_SILENT_S + optics.calibration.delay_s
+            if (frame := optics.next_frame(clock.now_s() + wait_s)) is not None:
+                return frame
+            self._picture.flood(next(self._light_shares))
+            optics.projector.show()
+        raise DeviceError("The camera sends no new frames. Check its cable or its stream.")
 
     def _let_light_arrive(self, spare_s: float) -> None:
         until_s = self._clock.now_s() + 1.5 * self._optics.calibration.delay_s + spare_s
