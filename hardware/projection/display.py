@@ -29,6 +29,16 @@ class DisplayProjector:
         self._screen = pygame.display.set_mode(
             sizes[number], pygame.NOFRAME | pygame.FULLSCREEN, display=number
         )
+        size = self._screen.get_size()
+        if size != sizes[number] and size in sizes:
+            # SDL chooses a window's display by position, and these two start at the same one.
+            self.close()
+            raise InputError(
+                f"projector.display is {number}, but its window opens on display "
+                f"{sizes.index(size)}: the two mirror each other, or are separate X screens. "
+                "Extend the desktop on to the projector, or give it an X server of its own as "
+                "projector.x_display."
+            )
         pygame.mouse.set_visible(False)
         direct = self._screen.get_bytesize() == 4
         self.surface = self._screen if direct else pygame.Surface(self._screen.get_size(), depth=32)

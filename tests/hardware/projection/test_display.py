@@ -1,0 +1,13 @@
+import pytest
+
+from hardware.graphics import pygame
+from hardware.projection import display
+from sim.errors import InputError
+
+
+def test_a_window_that_opens_on_another_display_is_refused(monkeypatch):
+    monkeypatch.setattr(display, "display_sizes", lambda: [(128, 90), (102, 76)])
+    monkeypatch.setattr(pygame.display, "set_caption", lambda _: None)
+    monkeypatch.setattr(pygame.display, "set_mode", lambda *_, **__: pygame.Surface((128, 90)))
+    with pytest.raises(InputError, match="is 1, but its window opens on display 0"):
+        display.DisplayProjector(1, None)
