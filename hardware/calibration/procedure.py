@@ -1,5 +1,6 @@
 """Calibration from start to finish, from nothing but frames and a tape measure's numbers."""
 
+import logging
 import math
 from dataclasses import dataclass
 
@@ -9,12 +10,12 @@ from hardware.calibration.dots import Dots, find_dots
 from hardware.calibration.fit import Fit, fit_geometry
 from hardware.calibration.geometry import CameraGeometry, arena_corners
 from hardware.calibration.record import Calibration, Lens, ProjectorFit
-from hardware.calibration.response import measure_response
+from hardware.calibration.response import Exposure, measure_response
 from hardware.calibration.studio import Studio
 from hardware.errors import DeviceError
 from hardware.vision.markers import Detections, Detector, MarkerDictionary
 from hardware.vision.settings import FloorMarkers, RobotMarkers
-from sim.arrays import Floats, Singles
+from sim.arrays import Bytes, Floats, Singles
 from sim.errors import InputError
 
 MAX_FLOOR_ERROR_MM = 2.5
@@ -38,7 +39,7 @@ class Survey:
 def calibrate(studio: Studio, survey: Survey) -> Calibration:
     exposure = measure_response(studio)
     black, white = exposure.black, exposure.white
-    found, mirrored = find_markers(white, survey)
+    found, mirrored = find_markers(exposure, survey)
     dots = find_dots(studio, black, white, exposure.patch_level)
     height_px, width_px = white.shape
     if mirrored:
@@ -75,22 +76,37 @@ def calibrate(studio: Studio, survey: Survey) -> Calibration:
     )
 
 
-def find_markers(white: Singles, survey: Survey) -> tuple[Detections, bool]:
+def find_markers(exposure: Exposure, survey: Survey) -> tuple[Detections, bool]:
     """Markers in the upright frame, and whether the camera mirrors its picture."""
     detector = Detector(MarkerDictionary(survey.markers.dictionary))
-    image = np.round(white).astype(np.uint8)
-    fewest_missing = list(survey.floor_markers.at_mm)
+    floor = fewest_missing = list(survey.floor_markers.at_mm)
     for mirrored in (False, True):
-        found = detector.detect(np.ascontiguousarray(image[:, ::-1]) if mirrored else image)
-        missing = [m for m in survey.floor_markers.at_mm if np.sum(found.ids == m) != 1]
+        found = detector.detect(_upright(exposure.white, mirrored))
+        if unlit := [marker for marker in floor if marker not in found.ids]:
+            # The edge of the projected picture may cross a marker, which the room lights evenly.
+            more = detector.detect(_upright(exposure.black, mirrored)).only(unlit)
+            found = Detections(
+                np.append(found.ids, more.ids), np.vstack([found.corners_px, more.corners_px])
+            )
+        missing = [marker for marker in floor if np.sum(found.ids == marker) != 1]
         if not missing:
+            if len(floor) - len(unlit) < 2:
+                logging.getLogger("vdear").warning(
+                    f"Warning: floor markers {unlit} are read only with the projector dark, so a "
+                    "camera that is knocked during a trial may go unnoticed. Move them wholly "
+                    "into the projected picture."
+                )
             return found, mirrored
         fewest_missing = min(fewest_missing, missing, key=len)
     raise DeviceError(
         f"Floor markers {fewest_missing} are not seen, or are seen twice. Each must lie flat and "
-        f"uncovered in the camera's view, printed matt from {survey.markers.dictionary} with a "
-        "white margin."
+        "uncovered in the camera's view, wholly inside the projected picture unless the room "
+        f"lights it, and be printed matt from {survey.markers.dictionary} with a white margin."
     )
+
+
+def _upright(photo: Singles, mirrored: bool) -> Bytes:
+    return np.ascontiguousarray(np.round(photo[:, ::-1] if mirrored else photo), np.uint8)
 
 
 def _upright_lens(survey: Survey, size_px: tuple[int, int], mirrored: bool) -> Lens | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hardware.calibration.procedure import Survey, find_markers
+from hardware.calibration.response import measure_response
 from hardware.calibration.studio import Studio
 from hardware.links.fleet import Fleet
 from hardware.vision.camera import Camera
@@ -78,7 +79,7 @@ def check_markers(
     studio: Studio, survey: Survey, ids: list[int], exposure_s: float
 ) -> Iterator[Check]:
     """Raises DeviceError if a floor marker is missing."""
-    found, mirrored = find_markers(studio.photograph_grey(255), survey)
+    found, mirrored = find_markers(measure_response(studio), survey)
     yield Check("floor markers", True, "all seen" + (", in a mirrored picture" if mirrored else ""))
     counts = {robot: int(np.sum(found.ids == robot)) for robot in ids}
     missing, twice = [r for r in ids if not counts[r]], [r for r in ids if counts[r] > 1]

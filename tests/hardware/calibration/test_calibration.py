@@ -5,8 +5,9 @@ import pytest
 
 from hardware.calibration.geometry import CameraGeometry, projector_homography, transform
 from hardware.calibration.lens import LensFit, lens_from_yaml, lens_to_yaml
-from hardware.calibration.procedure import calibrate
+from hardware.calibration.procedure import calibrate, find_markers
 from hardware.calibration.record import Lens
+from hardware.calibration.response import Exposure
 from hardware.calibration.studio import Studio
 from hardware.clock import VirtualClock
 from hardware.errors import DeviceError
@@ -94,3 +95,17 @@ def test_a_wrong_survey_is_refused(change, said):
             studio,
             replace(survey, floor_markers=FloorMarkers(at_mm=change(survey.floor_markers.at_mm))),
         )
+
+
+def test_floor_markers_across_the_picture_s_edge_are_read_by_the_room_s_light(caplog):
+    world, studio, survey = lab_of(robots=1)
+    black, white = studio.photograph_grey(0), studio.photograph_grey(255)
+    centres_px = world.scene.camera.to_pixels(np.array([*survey.floor_markers.at_mm.values()]), 0)
+    for x, y in centres_px.astype(int):
+        beyond = np.s_[max(y - 40, 0) : y + 40, x : x + 40]
+        white[beyond] = black[beyond]
+    found, _ = find_markers(Exposure((), 255, black, white), survey)
+    assert set(found.ids) == {0, *survey.floor_markers.at_mm}
+    assert "only with the projector dark" in caplog.text
+    with pytest.raises(DeviceError, match="wholly inside the projected picture"):
+        find_markers(Exposure((), 255, 0 * black, white), survey)
