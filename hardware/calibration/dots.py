@@ -42,8 +42,9 @@ class DotShow:
             surface.fill(self._colour, (x - half_px, y - half_px, 2 * half_px + 1, 2 * half_px + 1))
         return np.asarray((self._studio.photograph() - self._black) * self._gain, np.float32)
 
-    def seen_px(self) -> Floats:
-        return _centroids(self.photograph(self.centres_px))
+    def seen_px(self, shown_px: Ints | None = None) -> Floats:
+        """By default the whole grid is shown."""
+        return _centroids(self.photograph(self.centres_px if shown_px is None else shown_px))
 
 
 def find_dots(studio: Studio, black: Singles, white: Singles, level: int) -> Dots:

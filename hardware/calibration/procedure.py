@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hardware.calibration.dots import Dots, find_dots
+from hardware.calibration.dots import Dots, DotShow, find_dots
 from hardware.calibration.fit import Fit, fit_geometry
 from hardware.calibration.geometry import CameraGeometry, arena_corners
+from hardware.calibration.parallax import locate_projector
 from hardware.calibration.record import Calibration, Lens, ProjectorFit
 from hardware.calibration.response import Exposure, measure_response
 from hardware.calibration.studio import Studio
@@ -61,7 +62,12 @@ def calibrate(studio: Studio, survey: Survey) -> Calibration:
         position_mm=survey.projector_position_mm or fit.camera.position_mm,
         position_measured=survey.projector_position_mm is not None,
     )
-    arena_mm = arena_corners(CameraGeometry(fit.camera), projector, survey.markers.height_mm)
+    camera = CameraGeometry(fit.camera)
+    if not projector.position_measured:
+        robots_px = found.corners_px[~np.isin(found.ids, list(at_mm))].mean(axis=1)
+        show = DotShow(studio, black, white, exposure.patch_level)
+        projector = locate_projector(show, camera, projector, survey.markers, robots_px)
+    arena_mm = arena_corners(camera, projector, survey.markers.height_mm)
     if len(arena_mm) < 3:
         raise DeviceError("The camera and the projector share no floor. Aim both at the arena.")
     return Calibration(

@@ -39,7 +39,7 @@ class ProjectorFit(Settings):
     floor_to_pixels: Matrix
     position_mm: Position
     position_measured: bool
-    """False when the projector is only taken to hang beside the camera."""
+    """False when the rig file gave none: it is then estimated, or taken to be the camera's."""
 
 
 class WheelTrim(Settings):

@@ -109,3 +109,9 @@ def test_floor_markers_across_the_picture_s_edge_are_read_by_the_room_s_light(ca
     assert "only with the projector dark" in caplog.text
     with pytest.raises(DeviceError, match="wholly inside the projected picture"):
         find_markers(Exposure((), 255, 0 * black, white), survey)
+
+
+def test_the_projector_s_place_is_found_from_dots_on_the_robots():
+    world, studio, survey = lab_of({"mirrored": True}, {"tilt_deg": 25}, robots=4)
+    calibration = calibrate(studio, replace(survey, projector_position_mm=None))
+    assert errors_mm(world, calibration)[1] < 1
