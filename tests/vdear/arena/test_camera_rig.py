@@ -147,3 +147,11 @@ def test_a_still_scene_with_no_noise_is_told_from_a_frozen_camera(lab, monkeypat
 
     monkeypatch.setattr(optics.camera, "grab", repeating)
     assert lab[1].begin().seen.all()
+
+
+@pytest.mark.parametrize("quarters", [1, 2])
+def test_a_robot_whose_marker_is_on_askew_is_named(lab, quarters):
+    setup, rig = lab
+    rig.world.scene._patterns[2] = np.rot90(rig.world.scene._patterns[2], quarters)
+    summary = perform(setup, Trial(0, setup.rig, open_rig=rig))
+    assert "Robots [2] do not go the way they are told" in summary["fault"]

@@ -8,7 +8,7 @@ from sim.arrays import Floats
 from sim.robots.site import Site
 from vdear.arena.rigs.base import Sight
 from vdear.arena.rigs.optics import CAMERA_SILENT_S, Optics
-from vdear.arena.rigs.troubles import StuckWatch, Troubles
+from vdear.arena.rigs.troubles import CourseWatch, StuckWatch, Troubles
 
 # A robot unseen for this long may be anywhere, so all the others wait too.
 ROBOT_MISSING_S = 1.0
@@ -23,11 +23,13 @@ class Supervisor:
     def begin(self, site: Site, poses: Floats) -> None:
         self._ids, self._tick_s = np.array(site.ids), site.timing.tick_s
         self._stuck, self._floor_check_s = StuckWatch(poses), 0.0
+        self._course = CourseWatch(poses, site.timing)
         self.troubles.clear()
         self._fleet.take_events()
 
     def told(self, wheels_mm_s: Floats) -> None:
         self._stuck.told(wheels_mm_s, self._tick_s)
+        self._course.told(wheels_mm_s)
 
     def check(self, now_s: float, sight: Sight, last_seen_s: Floats, frameless_s: float) -> None:
         """What may mend goes into `troubles`. What cannot raises DeviceError."""
@@ -37,7 +39,8 @@ class Supervisor:
             self.troubles.note(now_s, "duplicate_marker", marker=marker)
         if stuck := self._ids[self._stuck.stuck(sight.poses, sight.seen)].tolist():
             raise DeviceError(
-                f"Robots {stuck} do not move when told to. Check their wheels and batteries."
+                f"Robots {stuck} do not move when told to. Check their wheels, batteries and "
+                "ports. Motors that stall at low speeds need `vdear calibrate --drive`."
             )
         if now_s > self._floor_check_s:
             self._floor_check_s = now_s + CHECK_FLOOR_EVERY_S
@@ -45,6 +48,11 @@ class Supervisor:
             if shift_mm > MOVED_CAMERA_MM + self._optics.calibration.floor_error_mm:
                 raise DeviceError(
                     f"The camera has moved by {shift_mm:.0f} mm. Run `vdear calibrate` again."
+                )
+            if off := self._ids[self._course.off_course(now_s, sight.poses, sight.seen)].tolist():
+                raise DeviceError(
+                    f"Robots {off} do not go the way they are told. Check that each marker's "
+                    "arrow points forward, and that its id has the right port in the rig file."
                 )
 
     def _note_outages(
