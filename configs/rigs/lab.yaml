@@ -11,7 +11,7 @@ camera:
 
 projector:
   display: 1            # as `vdear doctor` lists them
-  # position_mm: [0, -200, 1200]    # of its lens; without it, it is taken to be beside the camera
+  # position_mm: [0, -200, 1200]    # of its lens; without it, calibration finds it from the robots
 
 markers: {dictionary: DICT_4X4_50, size_mm: 40, height_mm: 50}
 

@@ -1,5 +1,6 @@
 """The calibration's short drive, through the one loop and its safety gate."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -10,7 +11,11 @@ from hardware.errors import DeviceError
 from hardware.kit import Kit
 from hardware.projection.projector import Projector
 from hardware.vision.camera import Camera
+from sim.arrays import Ints
 from sim.robots.controller import Controller
+from sim.robots.port_check import REVERSED, PortCheck
+from sim.robots.site import Site
+from sim.robots.swarm import Behaviour
 from sim.robots.wheel_check import DURATION_S, WheelCheck
 from vdear.arena.loop import rehearse_tick, run_loop
 from vdear.arena.recorder import Recorder
@@ -38,20 +43,10 @@ def check_wheels(
     with closing(rig.fleet), Interrupts(at_once=True):
         site = replace(rig.site, clearance_mm=max(CLEARANCE_MM, rig.site.clearance_mm))
         rehearse_tick(rig, Controller(WheelCheck(site), site), None, rig.begin().poses)
-        behaviour = WheelCheck(site)
-        controller = Controller(behaviour, site, learn_wheels=False)
-        run_loop(
-            rig,
-            controller,
-            Recorder(rig, None, None),
-            Watch(),
-            DURATION_S + 0.1,
-            lambda: robot_scene(controller, []),
-        )
-    if controller.swarm.held_s:
-        raise DeviceError(
-            "A device dropped out during the drive. Run `vdear doctor`, and try again."
-        )
+        ports, behaviour = PortCheck(site), WheelCheck(site)
+        _perform(rig, ports, site, ports.duration_s)
+        _refuse_crossed(site.ids, ports.obeyed())
+        _perform(rig, behaviour, site, DURATION_S + 0.1)
     fit = behaviour.fit()
     if failed := [
         robot for robot, gains in zip(site.ids, fit.gains, strict=True) if not np.all(gains > 0)
@@ -68,3 +63,31 @@ def check_wheels(
     return calibration.model_copy(
         update={"wheels": wheels, "reaction_s": round(max(fit.reaction_s, 0), 4)}
     )
+
+
+def _perform(rig: CameraRig, behaviour: Behaviour, site: Site, duration_s: float) -> None:
+    controller, recorder = (
+        Controller(behaviour, site, learn_wheels=False),
+        Recorder(rig, None, None),
+    )
+    run_loop(rig, controller, recorder, Watch(), duration_s, lambda: robot_scene(controller, []))
+    if controller.swarm.held_s:
+        raise DeviceError(
+            "A device dropped out during the drive. Run `vdear doctor`, and try again."
+        )
+
+
+def _refuse_crossed(ids: Sequence[int], obeyed: Ints) -> None:
+    """A robot that hardly turned is left for the drive to judge."""
+    problems = [
+        f"robot {robot} turns the wrong way, so exchange its left and right motors"
+        if row == REVERSED
+        else f"marker {robot} is on the robot that is listed as id {ids[row]}, so give it that port"
+        for robot, row in zip(ids, obeyed.tolist(), strict=True)
+        if row == REVERSED or (row >= 0 and ids[row] != robot)
+    ]
+    if problems:
+        raise DeviceError(
+            f"Not all robots obey their own commands: {'; '.join(problems)}. The rest of the "
+            "calibration is saved."
+        )

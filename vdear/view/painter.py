@@ -38,7 +38,7 @@ class Painter:
         for corners, label in scene.outlines:
             corners_px = self._pixels(corners)
             pygame.draw.polygon(surface, GROUP_COLOURS[0], corners_px.tolist(), 2)
-            self._label(surface, label, (corners_px.min(axis=0) - 5).tolist(), GROUP_COLOURS[0])
+            self._label(surface, label, (corners_px.min(axis=0) - 5).tolist(), INK, BACKGROUND)
         self._paint_agents(surface, scene)
         surface.blit(self._font.render(scene.caption, True, INK), (10, height + 7))
         surface.blit(self._small_font.render(hint, True, FAINT), (10, height + 32))
@@ -66,9 +66,14 @@ class Painter:
                 self._label(surface, scene.labels[i], [x, y], BACKGROUND)
 
     def _label(
-        self, surface: pygame.Surface, text: str, at_px: list[float], colour: tuple[int, int, int]
+        self,
+        surface: pygame.Surface,
+        text: str,
+        at_px: list[float],
+        colour: tuple[int, int, int],
+        behind: tuple[int, int, int] | None = None,
     ) -> None:
-        picture = self._small_font.render(text, True, colour)
+        picture = self._small_font.render(text, True, colour, behind)
         surface.blit(picture, picture.get_rect(center=at_px))
 
 

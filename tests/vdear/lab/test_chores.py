@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 import yaml
 
 import vdear
+from hardware.mock import devices
 from sim.seeds import stream
 
 SIZE = {"width": 600, "height": 600}
@@ -47,6 +50,15 @@ def test_the_drive_measures_each_wheel():
     assert np.array([trim.gains for trim in trims]) == pytest.approx(true_gains, abs=0.02)
     assert np.array([trim.dead_bands_mm_s for trim in trims]) == pytest.approx(9, abs=1)
     assert calibration.reaction_s == pytest.approx(0.05 + 0.02 + 0.06, abs=0.015)
+
+
+def test_the_drive_finds_robots_that_have_each_other_s_ports(monkeypatch):
+    port, crossed = devices.VirtualPort, {1: 6, 6: 1}
+    monkeypatch.setattr(devices, "VirtualPort", lambda w, c, n: port(w, c, crossed.get(n, n)))
+    with pytest.raises(vdear.DeviceError) as refusal:
+        vdear.calibrate(MOCK, drive=True)
+    found = re.findall(r"marker (\d) is on the robot that is listed as id (\d)", str(refusal.value))
+    assert found == [("1", "6"), ("6", "1")]
 
 
 def test_the_published_intrinsics_of_a_real_lens(cli, real_data):
