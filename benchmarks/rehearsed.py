@@ -52,11 +52,19 @@ class Rehearsal:
         options = [f"--set=robots={robots}", *SMALL, "--out=lab", "--duration-s=900", "--json"]
         self._lab = self._start([*VDEAR, "rehearse", *options], stdin=subprocess.PIPE)
         assert self._lab.stdout.readline(), self._lab.stderr.read()
+        # The lab's log counts on steadily from its start, even if the system's clock is then set.
+        self._unix_offset_s = time.time() - time.monotonic()
+
+    def end_commands(self):
+        while self._processes[-1] is not self._lab:
+            process = self._processes.pop()
+            process.kill()
+            process.communicate()
 
     def close(self):
-        for process in reversed(self._processes):
-            process.terminate() if process is self._lab else process.kill()
-            process.communicate()
+        self.end_commands()
+        self._lab.terminate()
+        self._lab.communicate()
 
     def say(self, mishap):
         self._lab.stdin.write(mishap + "\n")
@@ -95,7 +103,7 @@ class Rehearsal:
     def stop_time_s(self, action, except_robot=None):
         """From the action until the last wheel is told to stop, by the lab's own log."""
         wait_for(self.all_drive)
-        began_s = time.time()
+        began_s = time.monotonic() + self._unix_offset_s
         action()
 
         def stopped_at_s():

@@ -30,6 +30,12 @@ def lab(tmp_path_factory):
         yield rehearsal
 
 
+@pytest.fixture(autouse=True)
+def _no_run_outlives_its_test(lab):
+    yield
+    lab.end_commands()
+
+
 def test_eight_robots_keep_to_the_ring_and_report_their_true_speed(lab):
     keys = ["--set=robots=8", "--set=duration_s=14", "--no-figures"]
     code, summary, problem = lab.command("run", "robot-ring", "--rig", lab.rig, "--out=r", *keys)
