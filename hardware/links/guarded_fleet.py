@@ -28,6 +28,7 @@ class GuardedFleet:
         self._ports = list(ports.values())
         self._ids = [robot.id for robot in robots]
         self._events: deque[dict[str, Any]] = deque()
+        self._replaced = False
         self._start()
 
     def drive(self, wheels_mm_s: Mapping[int, Wheels], life_s: float) -> None:
@@ -37,6 +38,7 @@ class GuardedFleet:
             self._end()
             problem = "lost the process that holds its port"
             self._events.append({"event": "link_lost", "robots": self._ids, "problem": problem})
+            self._replaced = True
             self._start()
         self._send([wheels_mm_s, life_s])
 
@@ -82,3 +84,6 @@ class GuardedFleet:
                     self._events.extend(report["events"])
                     self._status = {int(k): RobotStatus(**v) for k, v in report["status"].items()}
                     self._heard_s = time.monotonic()
+                    if self._replaced and not any(one.problem for one in self._status.values()):
+                        self._replaced = False
+                        self._events.append({"event": "link_restored", "robots": self._ids})
