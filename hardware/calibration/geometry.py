@@ -66,6 +66,11 @@ def transform(homography: Floats, points: Floats) -> Floats:
     return result
 
 
+def mirror(points_px: Floats, width_px: int) -> None:
+    """In place, between a mirrored picture and the upright one. Each row starts with x."""
+    points_px[:, 0] = width_px - 1 - points_px[:, 0]
+
+
 class CameraGeometry:
     def __init__(self, fit: CameraFit) -> None:
         self.fit = fit

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from hardware.calibration.dots import DotShow
-from hardware.calibration.geometry import CameraGeometry, projector_homography, transform
+from hardware.calibration.geometry import CameraGeometry, mirror, projector_homography, transform
 from hardware.calibration.record import ProjectorFit
 from hardware.vision.settings import RobotMarkers
 from sim.arrays import Floats
@@ -35,7 +35,7 @@ def locate_projector(
         if len(seen_px) < MIN_DOTS:
             return guess
         if camera.fit.mirrored:
-            seen_px[:, 0] = camera.fit.size_px[0] - 1 - seen_px[:, 0]
+            mirror(seen_px, camera.fit.size_px[0])
         lit_mm = camera.to_floor(seen_px, height_mm)
         nearest = np.linalg.norm(lit_mm[:, None] - robots_mm, axis=2).argmin(axis=1)
         lens_mm, errors_mm = _fit_lens(

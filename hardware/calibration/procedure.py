@@ -8,7 +8,7 @@ import numpy as np
 
 from hardware.calibration.dots import Dots, DotShow, find_dots
 from hardware.calibration.fit import Fit, fit_geometry
-from hardware.calibration.geometry import CameraGeometry, arena_corners
+from hardware.calibration.geometry import CameraGeometry, arena_corners, mirror
 from hardware.calibration.parallax import locate_projector
 from hardware.calibration.record import Calibration, Lens, ProjectorFit
 from hardware.calibration.response import Exposure, measure_response
@@ -44,7 +44,7 @@ def calibrate(studio: Studio, survey: Survey) -> Calibration:
     dots = find_dots(studio, black, white, exposure.patch_level)
     height_px, width_px = white.shape
     if mirrored:
-        dots.camera_px[:, 0] = width_px - 1 - dots.camera_px[:, 0]
+        mirror(dots.camera_px, width_px)
     at_mm = survey.floor_markers.at_mm
     fit = fit_geometry(
         (width_px, height_px),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hardware.calibration.dots import DotShow
-from hardware.calibration.geometry import CameraGeometry, projector_homography, transform
+from hardware.calibration.geometry import CameraGeometry, mirror, projector_homography, transform
 from hardware.calibration.record import Calibration
 from hardware.calibration.studio import Studio
 from hardware.vision.settings import FloorMarkers, RobotMarkers
@@ -36,7 +36,7 @@ def what_changed(
     if not len(seen_px):
         return "the camera does not see the projector's picture"
     if calibration.camera.mirrored:
-        seen_px[:, 0] = black.shape[1] - 1 - seen_px[:, 0]
+        mirror(seen_px, black.shape[1])
     to_floor = np.linalg.inv(projector_homography(calibration.projector)).astype(np.float64)
     expected_mm = transform(to_floor, show.centres_px.astype(np.float64))
     offsets_mm = camera.to_floor(seen_px)[:, None] - expected_mm

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hardware.calibration.geometry import CameraGeometry
+from hardware.calibration.geometry import CameraGeometry, mirror
 from hardware.vision.footage import SEARCH_EVERY_FRAMES, follow_footage
 from hardware.vision.markers import Detections, MarkerDictionary
 from hardware.vision.settings import DEFAULT_DICTIONARY
@@ -126,7 +126,7 @@ def _in_pixels(frame: int, t_s: float, found: Detections, camera: CameraGeometry
     """Headings are counter-clockwise from the picture's right, as it is looked at."""
     poses = marker_poses(found.corners_px * [1, -1])[0] * [1, -1, 1]
     if camera and camera.fit.mirrored:
-        poses[:, 0] = camera.fit.size_px[0] - 1 - poses[:, 0]
+        mirror(poses, camera.fit.size_px[0])
         poses[:, 2] = np.copysign(np.pi, poses[:, 2]) - poses[:, 2]
     return np.column_stack([np.tile([frame, t_s], (len(poses), 1)), found.ids, poses])
 
