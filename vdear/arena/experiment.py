@@ -61,7 +61,11 @@ class ArenaExperiment(Experiment):
     def check_rig(self, rig: RigSettings) -> None:
         chassis = rig.chassis(len(self.needs(0).start_poses))
         self.check_bodies(chassis)
-        least_mm = max(body.diameter_mm for body in chassis) + rig.clearance
+        self.check_spacing(max(body.diameter_mm for body in chassis) + rig.clearance)
+        rig.check(self.needs(0))
+
+    def check_spacing(self, least_mm: float) -> None:
+        """Raise SettingError if robots would stand closer than the rig keeps their centres."""
         if (spacing_mm := self.least_spacing_mm()) < least_mm:
             raise SettingError(
                 "model",
@@ -69,7 +73,6 @@ class ArenaExperiment(Experiment):
                 "between centres. Give them more room (a larger ring, arena or pitch), use fewer, "
                 "or lower rig.clearance_mm.",
             )
-        rig.check(self.needs(0))
 
     def run(self, trial: Trial) -> Summary:
         if trial.open_rig:

@@ -17,7 +17,6 @@ from sim.robots.site import Site
 from sim.robots.swarm import Behaviour
 from vdear.arena.experiment import ArenaExperiment
 from vdear.arena.recorder import Meter
-from vdear.arena.rigs.base import RigSettings
 from vdear.records.files import Summary
 from vdear.records.writer import RunWriter
 from vdear.view.scene import Landmark
@@ -46,9 +45,8 @@ class ActedExperiment(ArenaExperiment):
         acting.enter(site)
         return Controller(acting, site)
 
-    def check_rig(self, rig: RigSettings) -> None:
-        chassis = rig.chassis(len(self.needs(0).start_poses))
-        needed_mm = max(body.diameter_mm for body in chassis) + rig.clearance + self.play_mm
+    def check_spacing(self, least_mm: float) -> None:
+        needed_mm = least_mm + self.play_mm
         if (spacing_mm := self.least_spacing_mm()) < needed_mm:
             enough_mm = math.ceil(getattr(self, self.size_key) * needed_mm / spacing_mm)
             raise SettingError(
@@ -56,7 +54,6 @@ class ActedExperiment(ArenaExperiment):
                 f"robots would come {spacing_mm:.1f} mm apart, and on this rig they need "
                 f"{needed_mm:g} mm between centres. Raise it to {enough_mm}.",
             )
-        super().check_rig(rig)
 
     def check_bodies(self, chassis: Sequence[Chassis]) -> None:
         if self.speed_mm_s > (top_mm_s := min(body.max_speed_mm_s for body in chassis)):
