@@ -33,8 +33,8 @@ class Readying:
             listed = ", ".join(f"robot {robot} ({charge})" for robot, charge in flat.items())
             raise DeviceError(f"The battery is low in {listed}. Charge or change it.")
 
-    def flood(self) -> None:
-        self._picture.flood()
+    def flood(self, share: float = 1.0) -> None:
+        self._picture.flood(share)
         self._optics.projector.show()
 
     def find_all(self) -> Sight:
@@ -83,8 +83,7 @@ class Readying:
             wait_s = CAMERA_SILENT_S + optics.calibration.delay_s
             if (frame := optics.next_frame(clock.now_s() + wait_s)) is not None:
                 return frame
-            self._picture.flood(next(self._light_shares))
-            optics.projector.show()
+            self.flood(next(self._light_shares))
         raise DeviceError("The camera sends no new frames. Check its cable or its stream.")
 
     def _let_light_arrive(self, spare_s: float) -> None:

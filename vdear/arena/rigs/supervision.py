@@ -12,7 +12,7 @@ from vdear.arena.rigs.troubles import CourseWatch, StuckWatch, Troubles
 
 # A robot unseen for this long may be anywhere, so all the others wait too.
 ROBOT_MISSING_S = 1.0
-MOVED_CAMERA_MM, CHECK_FLOOR_EVERY_S = 5.0, 0.25
+MOVED_CAMERA_MM, SLOW_CHECKS_EVERY_S = 5.0, 0.25
 
 
 class Supervisor:
@@ -22,7 +22,7 @@ class Supervisor:
 
     def begin(self, site: Site, poses: Floats) -> None:
         self._ids, self._tick_s = np.array(site.ids), site.timing.tick_s
-        self._stuck, self._floor_check_s = StuckWatch(poses), 0.0
+        self._stuck, self._slow_checks_s = StuckWatch(poses), 0.0
         self._course = CourseWatch(poses, site.timing)
         self.troubles.clear()
         self._fleet.take_events()
@@ -42,8 +42,8 @@ class Supervisor:
                 f"Robots {stuck} do not move when told to. Check their wheels, batteries and "
                 "ports. Motors that stall at low speeds need `vdear calibrate --drive`."
             )
-        if now_s > self._floor_check_s:
-            self._floor_check_s = now_s + CHECK_FLOOR_EVERY_S
+        if now_s > self._slow_checks_s:
+            self._slow_checks_s = now_s + SLOW_CHECKS_EVERY_S
             shift_mm = self._optics.tracker.floor_shift_mm()
             if shift_mm > MOVED_CAMERA_MM + self._optics.calibration.floor_error_mm:
                 raise DeviceError(
